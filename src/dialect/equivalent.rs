@@ -1,0 +1,1 @@
+//! The closest collation in another dialect.

@@ -1,0 +1,36 @@
+//! Orders, matches and converts text exactly as Firebird, MySQL, MariaDB and PostgreSQL do.
+
+#![cfg_attr(
+    not(test),
+    warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)
+)]
+
+pub mod charset;
+mod collation;
+mod dialect;
+mod error;
+mod name;
+mod order;
+pub mod text;
+
+pub use charset::Charset;
+pub use collation::{Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8};
+pub use dialect::Catalog;
+pub use dialect::custom::*;
+pub use dialect::equivalent::*;
+pub use error::{Error, ErrorKind, Result};
+pub use name::Dialect;
+
+/// What the generators need. It is no part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub mod table {
+        pub use crate::order::table::*;
+    }
+    pub mod glibc {
+        pub use crate::order::glibc::*;
+    }
+    pub mod narrow {
+        pub use crate::order::narrow::*;
+    }
+}

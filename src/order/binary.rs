@@ -1,0 +1,145 @@
+//! The back end for byte order and code point order.
+
+use std::cmp::Ordering;
+
+use super::padding::{self, PaddedLevel};
+use super::{Form, Mode, Order, Sink, scan};
+use crate::Charset;
+
+/// Starts the weights of what a charset cannot spell, so that it sorts last.
+const ESCAPE: u8 = 0xFF;
+
+/// Orders strings by their bytes in one charset, or by their code points.
+pub(crate) struct Binary {
+    charset: Charset,
+    by_code_point: bool,
+    /// Whether input in either form is its own sequence of weights.
+    verbatim: bool,
+}
+
+impl Binary {
+    pub fn bytes(charset: Charset) -> Self {
+        Self::new(charset, false)
+    }
+
+    pub fn code_points(charset: Charset) -> Self {
+        Self::new(charset, true)
+    }
+
+    fn new(charset: Charset, by_code_point: bool) -> Self {
+        Self {
+            charset,
+            // The bytes of UTF-16 and UTF-32 are never compared as they stand.
+            by_code_point: by_code_point || charset.pad().len() > 1,
+            verbatim: charset.is_utf8() || charset.is_raw(),
+        }
+    }
+
+    /// The weights of the first character of `text`, and its length.
+    fn weigh(&self, text: &[u8], form: Form) -> Option<(Weights, usize)> {
+        let source = match form {
+            Form::Utf8 => Charset::utf8(),
+            Form::Encoded => self.charset,
+        };
+        let unit = source.first_unit(text)?;
+        let bytes = text.get(..unit.len)?;
+        let mut weights = Weights::new();
+        let (mut own, mut utf8) = ([0; 4], [0; 4]);
+        let own = match (form, unit.char) {
+            (Form::Encoded, _) => Some(bytes),
+            (Form::Utf8, char) => char.and_then(|c| self.charset.encode_char(c, &mut own)),
+        };
+        match (own, unit.char) {
+            (Some(own), _) if !self.by_code_point => {
+                for &byte in own {
+                    weights.push(byte);
+                    weights.extend((byte == ESCAPE).then_some(1));
+                }
+            }
+            (Some(_), Some(c)) => weights.extend(c.encode_utf8(&mut utf8).bytes()),
+            (None, Some(_)) => weights.extend([ESCAPE, 2].into_iter().chain(bytes.iter().copied())),
+            (_, None) => weights.extend(bytes.iter().flat_map(|&byte| [ESCAPE, 3, byte])),
+        }
+        Some((weights, unit.len))
+    }
+
+    fn weights(&self, mut text: &[u8], form: Form) -> impl Iterator<Item = u8> {
+        std::iter::from_fn(move || {
+            let (weights, len) = self.weigh(text, form)?;
+            text = text.get(len..)?;
+            Some(weights)
+        })
+        .flatten()
+    }
+
+    fn write(&self, text: &[u8], mode: Mode, whole: bool, sink: &mut Sink<'_>) {
+        match (self.verbatim, mode.pad) {
+            (true, false) => sink.extend(text),
+            (true, true) => write_padded(text.iter().copied(), whole, sink),
+            (false, false) => self.weights(text, mode.form).for_each(|w| sink.push(w)),
+            (false, true) => write_padded(self.weights(text, mode.form), whole, sink),
+        }
+    }
+}
+
+type Weights = smallvec::SmallVec<[u8; 16]>;
+
+fn write_padded(weights: impl Iterator<Item = u8>, whole: bool, sink: &mut Sink<'_>) {
+    let mut level = PaddedLevel::new(b" ");
+    for weight in weights {
+        if sink.has_enough() {
+            return;
+        }
+        level.push(&[weight], sink);
+    }
+    if whole {
+        level.finish(sink);
+    }
+}
+
+/// Compares bytes, the shorter side filled up with spaces.
+#[inline]
+pub(crate) fn compare_padded(a: &[u8], b: &[u8]) -> Ordering {
+    let same = scan::common_prefix(a, b);
+    match (a.get(same), b.get(same)) {
+        (Some(x), Some(y)) => x.cmp(y),
+        (Some(_), None) => padding::compare_tail(&a[same..], &b' '),
+        (None, _) => padding::compare_tail(&b[same..], &b' ').reverse(),
+    }
+}
+
+impl Order for Binary {
+    #[inline]
+    fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+        // Escaping keeps the order of a charset's own bytes, so those need none here.
+        if self.verbatim || (mode.form == Form::Encoded && !self.by_code_point) {
+            return match mode.pad {
+                true => compare_padded(a, b),
+                false => a.cmp(b),
+            };
+        }
+        let (a, b) = (self.weights(a, mode.form), self.weights(b, mode.form));
+        padding::compare(a, b, mode.pad.then_some(b' '))
+    }
+
+    fn write_key(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        self.write(text, mode, true, sink);
+    }
+
+    fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        self.write(text, mode, false, sink);
+    }
+
+    fn contractions(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn max_key_len(&self, chars: usize) -> usize {
+        let per_char = if self.verbatim { 4 } else { 16 };
+        chars.saturating_mul(per_char).saturating_add(2)
+    }
+
+    fn digest(&self) -> u64 {
+        u64::from(self.by_code_point && !self.verbatim)
+    }
+}

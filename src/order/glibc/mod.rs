@@ -1,0 +1,1 @@
+//! The back end for the orders of the GNU C library.

@@ -1,0 +1,59 @@
+//! The back ends. Each supplies compare and key; all else is written once, in `collation`.
+
+pub(crate) mod binary;
+pub(crate) mod glibc;
+pub(crate) mod icu;
+pub(crate) mod narrow;
+pub(crate) mod padding;
+pub(crate) mod scan;
+mod sink;
+pub(crate) mod table;
+
+use std::cmp::Ordering;
+
+pub(crate) use sink::Sink;
+
+/// How a caller's bytes spell their text.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Form {
+    /// UTF-8, perhaps ill-formed, whatever the collation's charset.
+    Utf8,
+    /// The collation's own charset, perhaps ill-formed.
+    Encoded,
+}
+
+/// What may differ from one call to the next.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) struct Mode {
+    pub form: Form,
+    /// PAD SPACE: every string behaves as if spaces without end followed it.
+    pub pad: bool,
+}
+
+/// An order on strings, in one charset.
+///
+/// In every mode and for any bytes, `compare` is a total order, keys compare by memcmp as their
+/// strings do, and a text has the same key in both forms. Characters outside the charset sort after
+/// all others, by code point. No method panics, and `compare` and `write_key` take linear time and
+/// do not allocate for ordinary strings.
+pub(crate) trait Order: Send + Sync {
+    fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering;
+
+    /// Writes the key. It may stop early once [`Sink::has_enough`].
+    fn write_key(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>);
+
+    /// Writes the bytes that begin the key of `text` and of every longer string that starts with
+    /// it, provided that none of the [`contractions`](Self::contractions) spans the end of `text`.
+    /// That is its first level, left open. Fewer bytes are safe, but make index ranges wider.
+    fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>);
+
+    /// Every sequence of characters that does not weigh as its characters do one by one:
+    /// contractions, and characters with their context.
+    fn contractions(&self) -> Vec<String>;
+
+    /// A length that no key of `chars` characters exceeds, in any mode.
+    fn max_key_len(&self, chars: usize) -> usize;
+
+    /// A digest of the weights and rules in use. It must be quick, and change whenever they do.
+    fn digest(&self) -> u64;
+}

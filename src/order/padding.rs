@@ -1,0 +1,75 @@
+//! PAD SPACE for one level of weights: in comparisons, and in keys.
+
+use std::cmp::Ordering;
+
+use super::Sink;
+
+/// How the `rest` of the longer string compares with the padding of the shorter.
+#[inline]
+pub(crate) fn compare_tail<W: Ord>(rest: impl IntoIterator<Item = W>, pad: W) -> Ordering {
+    let mut orders = rest.into_iter().map(|weight| weight.cmp(&pad));
+    orders.find(|o| o.is_ne()).unwrap_or(Ordering::Equal)
+}
+
+/// Compares two sequences of weights. With a `pad`, the shorter is filled up with it.
+#[inline]
+pub(crate) fn compare<W: Ord + Copy>(
+    mut a: impl Iterator<Item = W>,
+    mut b: impl Iterator<Item = W>,
+    pad: Option<W>,
+) -> Ordering {
+    loop {
+        let (x, y) = (a.next(), b.next());
+        if x.is_none() && y.is_none() {
+            return Ordering::Equal;
+        }
+        let order = x.or(pad).cmp(&y.or(pad));
+        if order.is_ne() {
+            return order;
+        }
+    }
+}
+
+/// Writes a level so that memcmp orders it as if pad weights without end followed it.
+///
+/// Trimming would not do: `"a\t"` sorts before `"a"`. So each pad weight takes a second byte that
+/// says whether the next other weight is lower or higher, and the level ends with a pad weight whose
+/// second byte lies between those two. No weight's bytes may be a prefix of another's.
+pub(crate) struct PaddedLevel<'a> {
+    pad: &'a [u8],
+    pending: usize,
+}
+
+impl<'a> PaddedLevel<'a> {
+    const BEFORE_LOWER: u8 = 1;
+    const ENDLESS: u8 = 2;
+    const BEFORE_HIGHER: u8 = 3;
+
+    #[inline]
+    pub fn new(pad: &'a [u8]) -> Self {
+        Self { pad, pending: 0 }
+    }
+
+    #[inline]
+    pub fn push(&mut self, weight: &[u8], sink: &mut Sink<'_>) {
+        if weight == self.pad {
+            self.pending += 1;
+            return;
+        }
+        for _ in 0..std::mem::take(&mut self.pending) {
+            sink.extend(self.pad);
+            sink.push(match weight < self.pad {
+                true => Self::BEFORE_LOWER,
+                false => Self::BEFORE_HIGHER,
+            });
+        }
+        sink.extend(weight);
+    }
+
+    /// Ends the level; it needs no separator. A stem omits this call.
+    #[inline]
+    pub fn finish(self, sink: &mut Sink<'_>) {
+        sink.extend(self.pad);
+        sink.push(Self::ENDLESS);
+    }
+}

@@ -1,0 +1,86 @@
+//! Where a back end writes a key.
+
+/// A buffer that keeps the bytes that fit, and counts them all.
+///
+/// One concrete type serves whole keys, key prefixes and hashes, so that a back end's key writer is
+/// compiled once and never checks for an error.
+pub(crate) struct Sink<'a> {
+    buffer: &'a mut [u8],
+    len: usize,
+    enough: usize,
+}
+
+impl<'a> Sink<'a> {
+    /// A sink for a whole key, whose length is wanted even if it does not fit.
+    #[inline]
+    pub fn whole(buffer: &'a mut [u8]) -> Self {
+        Self {
+            buffer,
+            len: 0,
+            enough: usize::MAX,
+        }
+    }
+
+    /// A sink for as much of a key as fits.
+    #[inline]
+    pub fn prefix(buffer: &'a mut [u8]) -> Self {
+        Self {
+            enough: buffer.len(),
+            buffer,
+            len: 0,
+        }
+    }
+
+    /// How many bytes were written, kept or not.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether the rest of the key is unwanted.
+    #[inline]
+    pub fn has_enough(&self) -> bool {
+        self.len >= self.enough
+    }
+
+    /// Forgets all but the first `len` bytes.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    #[inline]
+    pub fn push(&mut self, byte: u8) {
+        if let Some(slot) = self.buffer.get_mut(self.len) {
+            *slot = byte;
+        }
+        self.len += 1;
+    }
+
+    /// Writes the top `count` bytes of `bytes`, at most 4, without a branch on `count`. The buffer
+    /// past [`len`](Self::len) is left holding the others.
+    #[inline]
+    pub fn push_top(&mut self, bytes: u32, count: usize) {
+        let bytes = bytes.to_be_bytes();
+        match self.spare().first_chunk_mut() {
+            Some(slot) => {
+                *slot = bytes;
+                self.len += count;
+            }
+            None => self.extend(bytes.get(..count).unwrap_or(&bytes)),
+        }
+    }
+
+    #[inline]
+    pub fn extend(&mut self, bytes: &[u8]) {
+        let spare = self.spare();
+        let kept = spare.len().min(bytes.len());
+        spare[..kept].copy_from_slice(&bytes[..kept]);
+        self.len += bytes.len();
+    }
+
+    #[inline]
+    fn spare(&mut self) -> &mut [u8] {
+        self.buffer.get_mut(self.len..).unwrap_or_default()
+    }
+}

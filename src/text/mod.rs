@@ -1,0 +1,1 @@
+//! Length, substring, case, normalization and identifiers.

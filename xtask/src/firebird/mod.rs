@@ -1,0 +1,6 @@
+#[derive(clap::Subcommand)]
+pub enum Task {}
+
+pub fn run(task: Task) -> anyhow::Result<()> {
+    match task {}
+}

@@ -1,0 +1,47 @@
+//! Generators, recorders and checks against live servers. Run `cargo xtask --help`.
+
+mod charsets;
+mod engines;
+mod firebird;
+mod mysql;
+mod postgres;
+
+use std::path::Path;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about)]
+enum Task {
+    /// Install, start and stop the reference engines
+    #[command(subcommand)]
+    Engines(engines::Task),
+    /// Record and verify the charsets
+    #[command(subcommand)]
+    Charsets(charsets::Task),
+    /// Record and verify the collations of MySQL and MariaDB
+    #[command(subcommand)]
+    Mysql(mysql::Task),
+    /// Record and verify the collations of PostgreSQL and glibc
+    #[command(subcommand)]
+    Postgres(postgres::Task),
+    /// Record and verify the collations of Firebird
+    #[command(subcommand)]
+    Firebird(firebird::Task),
+}
+
+/// The root of the checkout.
+fn root() -> &'static Path {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().unwrap_or(xtask)
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Engines(task) => engines::run(task),
+        Task::Charsets(task) => charsets::run(task),
+        Task::Mysql(task) => mysql::run(task),
+        Task::Postgres(task) => postgres::run(task),
+        Task::Firebird(task) => firebird::run(task),
+    }
+}
