@@ -1,0 +1,127 @@
+//! The part of Firebird's C API that the harness calls.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::sync::OnceLock;
+
+use anyhow::{Result, anyhow};
+use libloading::Library;
+
+use super::{Engine, install};
+
+pub type Handle = u32;
+type Status = *mut isize;
+
+pub const DIALECT: u16 = 3;
+pub const MAX_COLUMNS: usize = 256;
+
+/// `XSQLVAR`: one column or parameter.
+#[repr(C)]
+pub struct Variable {
+    pub kind: i16,
+    pub scale: i16,
+    pub subtype: i16,
+    pub len: u16,
+    pub data: *mut u8,
+    pub null: *mut i16,
+    names: [[i16; 17]; 4],
+}
+
+/// `XSQLDA`: the columns or parameters of a statement.
+#[repr(C)]
+pub struct Area {
+    version: i16,
+    id: [u8; 8],
+    size: i32,
+    room: i16,
+    pub count: i16,
+    pub variables: [Variable; MAX_COLUMNS],
+}
+
+impl Area {
+    pub fn new() -> Box<Self> {
+        // SAFETY: every field is a number or a raw pointer.
+        let mut area: Box<Self> = Box::new(unsafe { std::mem::zeroed() });
+        (area.version, area.room) = (1, MAX_COLUMNS as i16);
+        area
+    }
+}
+
+macro_rules! api {
+    ($($name:ident($($argument:ty),*);)*) => {
+        pub struct Api {
+            $(pub $name: unsafe extern "C" fn(Status, $($argument),*) -> isize,)*
+            fb_interpret: unsafe extern "C" fn(*mut c_char, u32, *mut *const isize) -> i32,
+        }
+
+        impl Api {
+            /// # Safety
+            /// The library must be Firebird's client.
+            unsafe fn bind(library: &'static Library) -> Result<Self> {
+                // SAFETY: the signatures are those that Firebird documents.
+                unsafe {
+                    Ok(Self {
+                        $($name: *library.get(stringify!($name).as_bytes())?,)*
+                        fb_interpret: *library.get(b"fb_interpret")?,
+                    })
+                }
+            }
+        }
+    };
+}
+
+api! {
+    isc_create_database(u16, *const u8, *mut Handle, u16, *const u8, u16);
+    isc_detach_database(*mut Handle);
+    isc_start_multiple(*mut Handle, i16, *const c_void);
+    isc_commit_transaction(*mut Handle);
+    isc_rollback_transaction(*mut Handle);
+    isc_dsql_allocate_statement(*mut Handle, *mut Handle);
+    isc_dsql_prepare(*mut Handle, *mut Handle, u16, *const c_char, u16, *mut Area);
+    isc_dsql_describe_bind(*mut Handle, u16, *mut Area);
+    isc_dsql_execute(*mut Handle, *mut Handle, u16, *const Area);
+    isc_dsql_fetch(*mut Handle, u16, *const Area);
+    isc_dsql_free_statement(*mut Handle, u16);
+    isc_open_blob(*mut Handle, *mut Handle, *mut Handle, *const u8);
+    isc_get_segment(*mut Handle, *mut u16, u16, *mut u8);
+    isc_close_blob(*mut Handle);
+}
+
+impl Api {
+    /// Loads the engine, once and for good: it has threads of its own, and cannot be unloaded.
+    pub fn get() -> Result<&'static Self> {
+        static API: OnceLock<Result<Api>> = OnceLock::new();
+        let api = API.get_or_init(Self::load).as_ref();
+        api.map_err(|error| anyhow!("cannot load Firebird: {error:#}"))
+    }
+
+    fn load() -> Result<Self> {
+        let runtime = install::engine(Engine::Firebird)?;
+        let locks = install::cache()?.join("firebird-locks");
+        // SAFETY: Firebird takes its folders from the environment alone. The standard library locks
+        // the environment against its own readers, and no other C code here runs on another thread.
+        // The libraries are Firebird's; loading its tomcrypt first lets the plugins find it.
+        unsafe {
+            std::env::set_var("FIREBIRD", &runtime);
+            std::env::set_var("FIREBIRD_LOCK", locks);
+            std::mem::forget(Library::new(runtime.join("libtomcrypt.so.1"))?);
+            let client = Library::new(runtime.join("libfbclient.so.2"))?;
+            Self::bind(Box::leak(Box::new(client)))
+        }
+    }
+
+    /// Makes a call with a fresh status vector, and turns a failure into the engine's message.
+    pub fn call(&self, function: impl FnOnce(Status) -> isize) -> Result<isize> {
+        let mut status = [0isize; 20];
+        let code = function(status.as_mut_ptr());
+        if status[1] == 0 {
+            return Ok(code);
+        }
+        let (mut lines, mut next, mut line) = (Vec::new(), status.as_ptr(), [0u8; 1024]);
+        // SAFETY: the vector is as the engine left it, and the buffer has the stated length.
+        while unsafe { (self.fb_interpret)(line.as_mut_ptr().cast(), 1024, &mut next) } > 0 {
+            let text = CStr::from_bytes_until_nul(&line)?;
+            lines.push(text.to_string_lossy().into_owned());
+        }
+        Err(anyhow!(lines.join("; ")))
+    }
+}
