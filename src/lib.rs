@@ -7,6 +7,7 @@
 
 pub mod charset;
 mod collation;
+mod data;
 mod dialect;
 mod error;
 mod name;
@@ -15,6 +16,7 @@ pub mod text;
 
 pub use charset::Charset;
 pub use collation::{Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8};
+pub use data::IcuData;
 pub use dialect::Catalog;
 pub use dialect::custom::*;
 pub use dialect::equivalent::*;
@@ -24,6 +26,7 @@ pub use name::Dialect;
 /// What the generators need. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::data::seal::seal;
     pub mod table {
         pub use crate::order::table::*;
     }

@@ -3,6 +3,7 @@
 mod charsets;
 mod engines;
 mod firebird;
+mod icu_data;
 mod mysql;
 mod postgres;
 
@@ -13,6 +14,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
 enum Task {
+    /// Make the pinned ICU blob and its manifest
+    IcuData(icu_data::Task),
     /// Install, start and stop the reference engines
     #[command(subcommand)]
     Engines(engines::Task),
@@ -38,6 +41,7 @@ fn root() -> &'static Path {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::IcuData(task) => icu_data::run(task),
         Task::Engines(task) => engines::run(task),
         Task::Charsets(task) => charsets::run(task),
         Task::Mysql(task) => mysql::run(task),

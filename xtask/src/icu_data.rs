@@ -1,0 +1,65 @@
+//! Makes the pinned blob with its manifest, and the older blob that the drift tests use.
+
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
+
+use crate::root;
+
+#[derive(clap::Args)]
+pub struct Task {
+    /// Write nothing; fail unless the committed files are what would be written
+    #[arg(long)]
+    check: bool,
+}
+
+/// Runs one of the crates in `xtask/blob`, and seals its output.
+fn export(exporter: &str, cldr: &str) -> Result<Vec<u8>> {
+    let output = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--locked", "--manifest-path"])
+        .arg(root().join(format!("xtask/blob/{exporter}/Cargo.toml")))
+        .arg("--target-dir")
+        .arg(root().join("target/blob"))
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run cargo")?;
+    ensure!(output.status.success(), "the exporter {exporter} failed");
+    let mut blob = output.stdout;
+    collatrix::internal::seal(&mut blob, &format!("cldr-{cldr}"));
+    Ok(blob)
+}
+
+pub fn run(task: Task) -> Result<()> {
+    // The versions are those that the data crates state, at the releases that the exporters lock.
+    let (cldr, unicode, icu4x) = ("49.0.0", "18.0.0", "2.4.1");
+    let pinned = export("cldr49", cldr)?;
+    let manifest = serde_json::json!({
+        "file": "icu.postcard",
+        "bytes": pinned.len(),
+        "sha256": format!("{:x}", Sha256::digest(&pinned)),
+        "cldr": cldr,
+        "unicode": unicode,
+        "icu4x": icu4x,
+        "command": "cargo xtask icu-data",
+        "origin": "the compiled data of ICU4X's collator, normalizer, casemap and locale fallback",
+        "licence": "Unicode-3.0",
+    });
+    for (path, bytes) in [
+        ("icu_data/manifest.json", format!("{manifest:#}\n").into()),
+        ("icu_data/icu.postcard", pinned),
+        ("tests/data/cldr48.postcard", export("cldr48", "48.0.0")?),
+    ] {
+        let file = root().join(path);
+        if task.check {
+            ensure!(
+                std::fs::read(&file)? == bytes,
+                "{path} is not what its command makes"
+            );
+        } else {
+            std::fs::write(&file, &bytes)?;
+        }
+        println!("{path}: {} bytes", bytes.len());
+    }
+    Ok(())
+}
