@@ -15,13 +15,17 @@ mod order;
 pub mod text;
 
 pub use charset::Charset;
-pub use collation::{Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8};
+pub use collation::{
+    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8,
+};
 pub use data::IcuData;
 pub use dialect::Catalog;
 pub use dialect::custom::*;
 pub use dialect::equivalent::*;
+pub use dialect::icu::IcuBuilder;
 pub use error::{Error, ErrorKind, Result};
 pub use name::Dialect;
+pub use order::icu::{CaseFirst, MaxVariable};
 
 /// What the generators need. It is no part of the stable interface.
 #[doc(hidden)]

@@ -76,6 +76,31 @@ pub struct CollationInfo {
     pub(crate) fidelity: Fidelity,
     pub(crate) note: Option<Cow<'static, str>>,
     pub(crate) data_version: Cow<'static, str>,
+    /// Once the name has modifiers: its length, padding and tie-break without them.
+    unmodified: Option<(usize, Pad, bool)>,
+}
+
+/// What may end any name, to change its padding.
+const PAD_MODIFIERS: [(&str, Pad); 3] = [
+    ("+pad", Pad::Space),
+    ("+nopad", Pad::None),
+    ("+trim", Pad::Trim),
+];
+/// What may end any name, to change its tie-break.
+const TIE_MODIFIERS: [(&str, bool); 2] = [("+tiebreak", true), ("+notiebreak", false)];
+
+/// Splits the modifiers off a name.
+pub(crate) fn split_modifiers(mut name: &str) -> (&str, Option<Pad>, Option<bool>) {
+    fn take<T: Copy>(name: &mut &str, modifiers: &[(&str, T)]) -> Option<T> {
+        let (rest, word) = name.split_at(name.rfind('+')?);
+        let found = modifiers.iter().find(|m| m.0.eq_ignore_ascii_case(word))?;
+        *name = rest;
+        Some(found.1)
+    }
+    let tie_break = take(&mut name, &TIE_MODIFIERS);
+    let pad = take(&mut name, &PAD_MODIFIERS);
+    let tie_break = tie_break.or_else(|| take(&mut name, &TIE_MODIFIERS));
+    (name, pad, tie_break)
 }
 
 impl CollationInfo {
@@ -99,7 +124,24 @@ impl CollationInfo {
             fidelity,
             note: None,
             data_version: data_version.into(),
+            unmodified: None,
         }
+    }
+
+    /// Changes the padding and the tie-break, and the name to match.
+    pub(crate) fn modify(&mut self, pad: Pad, tie_break: bool) {
+        let own = (self.name.len(), self.pad, self.tie_break);
+        let (len, own_pad, own_tie_break) = self.unmodified.take().unwrap_or(own);
+        self.name.truncate(len);
+        let pads = PAD_MODIFIERS
+            .iter()
+            .filter(|m| m.1 == pad && pad != own_pad);
+        self.name.extend(pads.map(|m| m.0));
+        let ties = TIE_MODIFIERS.iter().filter(|m| m.1 == tie_break);
+        self.name
+            .extend(ties.filter(|m| m.1 != own_tie_break).map(|m| m.0));
+        self.unmodified = (self.name.len() > len).then_some((len, own_pad, own_tie_break));
+        (self.pad, self.tie_break) = (pad, tie_break);
     }
 
     /// The full name, `dialect:name`, in its canonical spelling.
@@ -107,9 +149,10 @@ impl CollationInfo {
         &self.name
     }
 
-    /// The name as the engine spells it, without the dialect.
+    /// The name as the engine spells it, without the dialect or modifiers such as `+pad`.
     pub fn bare_name(&self) -> &str {
-        self.name.split_once(':').map_or(&self.name, |(_, s)| s)
+        let name = &self.name[..self.unmodified.map_or(self.name.len(), |own| own.0)];
+        name.split_once(':').map_or(name, |(_, bare)| bare)
     }
 
     /// Whose collation it is.

@@ -1,65 +1,185 @@
 //! Everything above the back ends, written once.
 
+mod collated;
 mod info;
 mod input;
+mod key;
+mod sort;
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::sync::Arc;
 
+pub use collated::Collated;
+pub(crate) use info::split_modifiers;
 pub use info::{CollationInfo, Fidelity, Pad, Strength};
 pub use input::{Encoded, Input, Utf8};
 
-use crate::order::{Form, Mode, Order, Sink};
+use crate::order::binary::{self, Binary};
+use crate::order::{Form, Mode, Order, scan};
 
 /// An order on text. It is cheap to clone, and threads can share it.
+///
+/// For any input, well-formed or not, [`compare`](Self::compare) is a total order,
+/// [keys](Self::key) compare by memcmp exactly as their strings do, and equal strings have equal
+/// keys and [hashes](Self::hash).
+///
+/// ```
+/// use collatrix::Collation;
+///
+/// let swedish = Collation::named("icu:sv")?;
+/// assert!(swedish.compare("zebra", "äpple").is_lt());
+/// assert!(swedish.key("zebra") < swedish.key("äpple"));
+/// # Ok::<(), collatrix::Error>(())
+/// ```
 #[derive(Clone)]
-pub struct Collation {
+pub struct Collation(Arc<Inner>);
+
+struct Inner {
     order: Arc<dyn Order>,
-    info: Arc<CollationInfo>,
+    /// For UTF-8 input, and for input in the charset.
+    routes: [Route; 2],
+    /// Orders strings that weigh the same.
+    tie_break: Option<Binary>,
+    info: CollationInfo,
+}
+
+/// The least that a comparison must do.
+#[derive(Clone, Copy)]
+enum Route {
+    Bytes,
+    PaddedBytes,
+    Order(Mode),
+    /// With trimming or a tie-break.
+    Full,
 }
 
 impl Collation {
     pub(crate) fn new(info: CollationInfo, order: Arc<dyn Order>) -> Self {
-        Self {
+        let route = |form| match (info.pad, order.is_bytewise(form)) {
+            (Pad::None, true) => Route::Bytes,
+            (Pad::Space, true) => Route::PaddedBytes,
+            (Pad::Trim, _) => Route::Full,
+            _ if info.tie_break => Route::Full,
+            (pad, _) => Route::Order(mode(pad, form)),
+        };
+        Self(Arc::new(Inner {
+            routes: [route(Form::Utf8), route(Form::Encoded)],
+            tie_break: info.tie_break.then(|| Binary::bytes(info.charset)),
             order,
-            info: Arc::new(info),
-        }
+            info,
+        }))
     }
 
     /// Its name, charset, padding and fidelity.
     pub fn info(&self) -> &CollationInfo {
-        &self.info
+        &self.0.info
     }
 
-    /// The same order with other padding.
+    /// Its full name, by which [`Collation::named`] opens it again.
+    pub fn name(&self) -> &str {
+        self.info().name()
+    }
+
+    /// The same weights with other padding, as a CHAR column needs beside a VARCHAR one.
+    ///
+    /// ```
+    /// use collatrix::{Collation, Pad};
+    ///
+    /// let padded = Collation::named("icu:en")?.with_pad(Pad::Space);
+    /// assert!(padded.equals("a", "a  "));
+    /// assert_eq!(padded.name(), "icu:en+pad");
+    /// # Ok::<(), collatrix::Error>(())
+    /// ```
+    #[must_use]
     pub fn with_pad(&self, pad: Pad) -> Self {
-        let info = CollationInfo::clone(&self.info);
-        Self::new(CollationInfo { pad, ..info }, self.order.clone())
+        self.modified(pad, self.info().tie_break)
     }
 
-    fn mode(&self, form: Form) -> Mode {
-        let pad = self.info.pad == Pad::Space;
-        Mode { form, pad }
+    /// The same weights, with strings that weigh the same ordered by their bytes, or left equal.
+    #[must_use]
+    pub fn with_tie_break(&self, tie_break: bool) -> Self {
+        self.modified(self.info().pad, tie_break)
+    }
+
+    fn modified(&self, pad: Pad, tie_break: bool) -> Self {
+        let mut info = self.info().clone();
+        info.modify(pad, tie_break);
+        Self::new(info, self.0.order.clone())
     }
 
     /// Compares two strings.
+    #[inline]
     pub fn compare<T: Input + ?Sized>(&self, a: &T, b: &T) -> Ordering {
-        self.order
-            .compare(a.input_bytes(), b.input_bytes(), self.mode(T::FORM))
+        self.compare_bytes(a.input_bytes(), b.input_bytes(), T::FORM)
     }
 
-    /// The sort key of `text`.
-    pub fn key<T: Input + ?Sized>(&self, text: &T) -> Vec<u8> {
-        let mut key = vec![0; 64];
-        loop {
-            let mut sink = Sink::whole(&mut key);
-            self.order
-                .write_key(text.input_bytes(), self.mode(T::FORM), &mut sink);
-            let (len, room) = (sink.len(), key.len());
-            key.resize(len, 0);
-            if len <= room {
-                return key;
-            }
+    /// Whether two strings compare equal.
+    #[inline]
+    pub fn equals<T: Input + ?Sized>(&self, a: &T, b: &T) -> bool {
+        self.compare(a, b).is_eq()
+    }
+
+    #[inline(always)]
+    pub(crate) fn compare_bytes(&self, a: &[u8], b: &[u8], form: Form) -> Ordering {
+        match self.0.routes[form as usize] {
+            Route::Bytes => a.cmp(b),
+            Route::PaddedBytes => binary::compare_padded(a, b),
+            Route::Order(mode) => self.0.order.compare(a, b, mode),
+            Route::Full => self.compare_fully(a, b, form),
         }
+    }
+
+    fn compare_fully(&self, a: &[u8], b: &[u8], form: Form) -> Ordering {
+        let (a, b) = (self.trim(a, form), self.trim(b, form));
+        let order = self.0.order.compare(a, b, self.mode(form));
+        match &self.0.tie_break {
+            Some(bytes) if order.is_eq() => bytes.compare(a, b, mode(Pad::None, form)),
+            _ => order,
+        }
+    }
+
+    /// The back end.
+    pub(crate) fn order(&self) -> &dyn Order {
+        &*self.0.order
+    }
+
+    /// How to call the back end, on text that has been through [`trim`](Self::trim).
+    #[inline]
+    pub(crate) fn mode(&self, form: Form) -> Mode {
+        mode(self.0.info.pad, form)
+    }
+
+    /// `text` without the trailing spaces that this layer must hide from the back end or from the
+    /// tie-break.
+    #[inline]
+    pub(crate) fn trim<'a>(&self, text: &'a [u8], form: Form) -> &'a [u8] {
+        let info = &self.0.info;
+        if info.pad == Pad::None || (info.pad == Pad::Space && !info.tie_break) {
+            return text;
+        }
+        let space = info.charset.pad();
+        if form == Form::Utf8 || space.len() <= 1 {
+            return scan::trim_spaces(text);
+        }
+        let mut text = text;
+        while text.len().is_multiple_of(space.len())
+            && let Some(rest) = text.strip_suffix(space)
+        {
+            text = rest;
+        }
+        text
+    }
+}
+
+#[inline]
+fn mode(pad: Pad, form: Form) -> Mode {
+    let pad = pad == Pad::Space;
+    Mode { form, pad }
+}
+
+impl fmt::Debug for Collation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Collation").field(&self.name()).finish()
     }
 }

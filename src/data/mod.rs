@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 use icu_casemap::provider::CaseMapV1;
-use icu_collator::provider::{CollationMetadataV1, CollationRootV1};
+use icu_collator::provider::{CollationMetadataV1, CollationRootV1, CollationTailoringV1};
 use icu_provider::IterableDynamicDataProvider;
 use icu_provider::prelude::*;
 use icu_provider_blob::BlobDataProvider;
@@ -98,9 +98,9 @@ impl IcuData {
 
     /// Each locale and collation type that has collation data of its own.
     pub(crate) fn collation_ids(&self) -> Result<Vec<DataIdentifierCow<'_>>> {
-        let ids = self
-            .provider()
-            .iter_ids_for_marker(CollationMetadataV1::INFO)?;
+        let ids_of = |marker| self.provider().iter_ids_for_marker(marker);
+        let mut ids = ids_of(CollationMetadataV1::INFO)?;
+        ids.extend(ids_of(CollationTailoringV1::INFO)?);
         Ok(ids.into_iter().collect())
     }
 }
@@ -121,6 +121,13 @@ pub(crate) fn damaged(cause: impl fmt::Display) -> Error {
 impl From<DataError> for Error {
     fn from(error: DataError) -> Self {
         damaged(error)
+    }
+}
+
+/// Two are equal if one is a clone of the other.
+impl PartialEq for IcuData {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 

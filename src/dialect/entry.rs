@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::order::Order;
 use crate::order::binary::Binary;
+use crate::order::{Order, icu};
 use crate::{Charset, Collation, CollationInfo, Result};
 
 /// A resolved name. Making one loads no weights.
@@ -25,19 +25,41 @@ pub(crate) enum Recipe {
     CodePoints,
     /// From embedded data. Equal keys mean equal orders, whichever the dialect.
     Embedded { key: String, load: Loader },
+    /// From ICU data.
+    Icu(icu::Spec),
     /// Made already.
     Built(Arc<dyn Order>),
 }
 
 impl Entry {
-    pub fn open(self) -> Result<Collation> {
+    pub fn order(&self) -> Result<Arc<dyn Order>> {
         let charset = self.info.charset;
-        let order: Arc<dyn Order> = match self.recipe {
+        Ok(match &self.recipe {
             Recipe::Bytes => Arc::new(Binary::bytes(charset)),
             Recipe::CodePoints => Arc::new(Binary::code_points(charset)),
-            Recipe::Embedded { key, load } => load(&key, charset)?,
-            Recipe::Built(order) => order,
-        };
+            Recipe::Embedded { key, load } => load(key, charset)?,
+            Recipe::Icu(spec) => spec.open(charset)?,
+            Recipe::Built(order) => order.clone(),
+        })
+    }
+
+    pub fn open(self) -> Result<Collation> {
+        let order = self.order()?;
         Ok(Collation::new(self.info, order))
+    }
+
+    /// Whether two entries are sure to give the same results, whatever their names.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let same_weights = match (&self.recipe, &other.recipe) {
+            (Recipe::Bytes, Recipe::Bytes) | (Recipe::CodePoints, Recipe::CodePoints) => true,
+            (Recipe::Embedded { key: a, .. }, Recipe::Embedded { key: b, .. }) => a == b,
+            (Recipe::Icu(a), Recipe::Icu(b)) => a == b,
+            (Recipe::Built(a), Recipe::Built(b)) => a.digest() == b.digest(),
+            _ => false,
+        };
+        let (a, b) = (&self.info, &other.info);
+        same_weights
+            && (a.pad, a.tie_break) == (b.pad, b.tie_break)
+            && a.charset.same_mapping(b.charset)
     }
 }

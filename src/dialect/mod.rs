@@ -1,21 +1,38 @@
 //! Names, ids, equivalents and derivation rules, engine by engine.
 
+mod binary;
 pub(crate) mod custom;
 mod entry;
 pub(crate) mod equivalent;
 pub(crate) mod firebird;
+pub(crate) mod icu;
 pub(crate) mod mysql;
 pub(crate) mod postgres;
 pub(crate) mod small;
 
 pub(crate) use entry::{Entry, Recipe};
 
-use crate::{Collation, CollationInfo, Dialect, Result, name};
+use crate::collation::split_modifiers;
+use crate::{Collation, CollationInfo, Dialect, Error, ErrorKind, Fidelity, IcuData, Result, name};
 
 /// Resolves names to collations.
+///
+/// [`Collation::named`] is enough for the built-in ones. A catalog of your own can use other ICU
+/// data, hold collations that you define, and refuse those of low fidelity.
+///
+/// ```
+/// use collatrix::{Catalog, Dialect, Fidelity};
+///
+/// let catalog = Catalog::new().with_least_fidelity(Fidelity::Versioned);
+/// assert_eq!(catalog.collation("ICU:DE-u-co-phonebk")?.name(), "icu:de-u-co-phonebk");
+/// assert!(catalog.list(Dialect::Icu)?.iter().any(|info| info.name() == "icu:sv"));
+/// # Ok::<(), collatrix::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Catalog {
     custom: custom::Definitions,
+    icu_data: Option<IcuData>,
+    least_fidelity: Option<Fidelity>,
 }
 
 type Find = fn(&Catalog, Dialect, &str) -> Result<Option<Entry>>;
@@ -26,6 +43,8 @@ fn source(dialect: Dialect) -> (Find, List) {
         Dialect::Mysql | Dialect::Mariadb => (mysql::find, mysql::list),
         Dialect::Postgres => (postgres::find, postgres::list),
         Dialect::Firebird => (firebird::find, firebird::list),
+        Dialect::Icu => (icu::find, icu::list),
+        Dialect::Binary => (binary::find, binary::list),
         Dialect::Custom => (custom::find, custom::list),
         _ => (small::find, small::list),
     }
@@ -37,27 +56,125 @@ impl Catalog {
         Self::default()
     }
 
-    /// The collation with this name.
+    /// Uses other ICU data in place of the pinned data. Other catalogs are not affected.
+    #[must_use]
+    pub fn with_icu_data(mut self, data: IcuData) -> Self {
+        self.icu_data = Some(data);
+        self
+    }
+
+    /// Refuses to open a collation that follows its engine less closely than this.
+    #[must_use]
+    pub fn with_least_fidelity(mut self, fidelity: Fidelity) -> Self {
+        self.least_fidelity = Some(fidelity);
+        self
+    }
+
+    /// The ICU data in use.
+    pub fn icu_data(&self) -> Result<&IcuData> {
+        match &self.icu_data {
+            Some(data) => Ok(data),
+            None => IcuData::pinned(),
+        }
+    }
+
+    /// The collation with this name: `dialect:name`, or a bare name on whose meaning the engines
+    /// agree.
+    ///
+    /// Any name may end in `+pad`, `+nopad` or `+trim` to change its [padding](crate::Pad), and in
+    /// `+tiebreak` or `+notiebreak` to say whether strings that weigh the same go by their bytes.
     pub fn collation(&self, name: &str) -> Result<Collation> {
-        self.entry(name)?.open()
+        self.open_entry(self.entry(name)?)
+    }
+
+    /// The collation that a dialect's wire protocol knows by this number.
+    pub fn collation_by_id(&self, dialect: Dialect, id: u32) -> Result<Collation> {
+        let mut entries = self.entries(dialect)?.into_iter();
+        let entry = entries.find(|e| e.info.id == Some(id)).ok_or_else(|| {
+            let message = format!("{dialect} has no collation with the id {id}");
+            Error::new(ErrorKind::UnknownName, message)
+        })?;
+        self.open_entry(entry)
+    }
+
+    /// Describes the collation with this name, without loading its weights.
+    pub fn info(&self, name: &str) -> Result<CollationInfo> {
+        Ok(self.entry(name)?.info)
     }
 
     /// The collations of one dialect.
     pub fn list(&self, dialect: Dialect) -> Result<Vec<CollationInfo>> {
-        let entries = source(dialect).1(self, dialect)?;
-        Ok(entries.into_iter().map(|entry| entry.info).collect())
+        Ok(self.entries(dialect)?.into_iter().map(|e| e.info).collect())
     }
 
-    pub(crate) fn entry(&self, full: &str) -> Result<Entry> {
-        let (dialect, bare) = name::split(full)?;
-        let dialect = dialect.unwrap_or(Dialect::Custom);
-        source(dialect).0(self, dialect, bare)?
-            .ok_or_else(|| name::unknown("collation", full, [""; 0]))
+    pub(crate) fn entries(&self, dialect: Dialect) -> Result<Vec<Entry>> {
+        source(dialect).1(self, dialect)
+    }
+
+    pub(crate) fn open_entry(&self, entry: Entry) -> Result<Collation> {
+        let info = &entry.info;
+        if let Some(least) = self.least_fidelity.filter(|least| info.fidelity > *least) {
+            let message = format!("{} is {}, not {least}", info.name, info.fidelity);
+            let error = Error::new(ErrorKind::Unsupported, message);
+            return Err(error.with_hint(info.note().unwrap_or("it follows the pinned CLDR data")));
+        }
+        entry.open()
+    }
+
+    pub(crate) fn entry(&self, name: &str) -> Result<Entry> {
+        let (unmodified, pad, tie_break) = split_modifiers(name);
+        let (dialect, bare) = name::split(unmodified)?;
+        let found = match dialect {
+            Some(dialect) => source(dialect).0(self, dialect, bare)?,
+            None => self.find_bare(bare)?,
+        };
+        let mut entry = found.ok_or_else(|| self.unknown(dialect, unmodified))?;
+        let info = &mut entry.info;
+        info.modify(pad.unwrap_or(info.pad), tie_break.unwrap_or(info.tie_break));
+        Ok(entry)
+    }
+
+    fn find_bare(&self, name: &str) -> Result<Option<Entry>> {
+        let mut refusal = None;
+        for dialects in [Dialect::FIRST, &Dialect::ALL[Dialect::FIRST.len()..]] {
+            let mut found = Vec::new();
+            for &dialect in dialects {
+                match source(dialect).0(self, dialect, name) {
+                    Ok(entry) => found.extend(entry),
+                    Err(error) if error.kind() == ErrorKind::UnknownName => {}
+                    Err(error) => refusal = refusal.or(Some(error)),
+                }
+            }
+            if !found.iter().all(|entry| entry.agrees_with(&found[0])) {
+                let names: Vec<_> = found.iter().map(|entry| entry.info.name()).collect();
+                return Err(name::ambiguous("collation", name, &names));
+            }
+            if !found.is_empty() {
+                return Ok(found.into_iter().next());
+            }
+        }
+        refusal.map_or(Ok(None), Err)
+    }
+
+    /// Suggests names from the dialect that was asked for first, then from the others.
+    fn unknown(&self, dialect: Option<Dialect>, name: &str) -> Error {
+        let others = Dialect::ALL.iter().filter(|d| Some(**d) != dialect);
+        let dialects = dialect.iter().chain(others);
+        let entries = dialects.flat_map(|d| self.entries(*d).unwrap_or_default());
+        name::unknown("collation", name, entries.map(|entry| entry.info.name))
+    }
+}
+
+impl std::fmt::Debug for Catalog {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Catalog")
+            .field("icu_data", &self.icu_data)
+            .finish_non_exhaustive()
     }
 }
 
 impl Collation {
-    /// The built-in collation with this name.
+    /// The built-in collation with this name. [`Catalog::collation`] describes names.
     pub fn named(name: &str) -> Result<Self> {
         Catalog::new().collation(name)
     }

@@ -111,8 +111,7 @@ pub(crate) fn compare_padded(a: &[u8], b: &[u8]) -> Ordering {
 impl Order for Binary {
     #[inline]
     fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
-        // Escaping keeps the order of a charset's own bytes, so those need none here.
-        if self.verbatim || (mode.form == Form::Encoded && !self.by_code_point) {
+        if self.is_bytewise(mode.form) {
             return match mode.pad {
                 true => compare_padded(a, b),
                 false => a.cmp(b),
@@ -137,6 +136,12 @@ impl Order for Binary {
     fn max_key_len(&self, chars: usize) -> usize {
         let per_char = if self.verbatim { 4 } else { 16 };
         chars.saturating_mul(per_char).saturating_add(2)
+    }
+
+    #[inline]
+    fn is_bytewise(&self, form: Form) -> bool {
+        // Escaping keeps the order of a charset's own bytes, so comparing those needs none.
+        self.verbatim || (form == Form::Encoded && !self.by_code_point)
     }
 
     fn digest(&self) -> u64 {

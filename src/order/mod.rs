@@ -54,6 +54,11 @@ pub(crate) trait Order: Send + Sync {
     /// A length that no key of `chars` characters exceeds, in any mode.
     fn max_key_len(&self, chars: usize) -> usize;
 
+    /// Whether `compare` on input in this form is memcmp, padding aside.
+    fn is_bytewise(&self, _form: Form) -> bool {
+        false
+    }
+
     /// A digest of the weights and rules in use. It must be quick, and change whenever they do.
     fn digest(&self) -> u64;
 }

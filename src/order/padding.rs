@@ -56,14 +56,35 @@ impl<'a> PaddedLevel<'a> {
             self.pending += 1;
             return;
         }
+        self.write_pending(weight, sink);
+        sink.extend(weight);
+    }
+
+    /// Pushes the first `len` bytes of a level whose weights cannot be told apart. The pad weight
+    /// must not be able to overlap itself.
+    pub fn push_bytes(&mut self, level: &[u8], len: usize, sink: &mut Sink<'_>) {
+        let mut at = 0;
+        while let Some(rest @ [byte, ..]) = level.get(at..).filter(|_| at < len) {
+            if self.pad.first() == Some(byte) && rest.starts_with(self.pad) {
+                self.pending += 1;
+                at += self.pad.len();
+            } else {
+                self.write_pending(rest, sink);
+                sink.push(*byte);
+                at += 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn write_pending(&mut self, next: &[u8], sink: &mut Sink<'_>) {
         for _ in 0..std::mem::take(&mut self.pending) {
             sink.extend(self.pad);
-            sink.push(match weight < self.pad {
+            sink.push(match next < self.pad {
                 true => Self::BEFORE_LOWER,
                 false => Self::BEFORE_HIGHER,
             });
         }
-        sink.extend(weight);
     }
 
     /// Ends the level; it needs no separator. A stem omits this call.

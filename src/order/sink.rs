@@ -31,10 +31,58 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// Lends `take` all that `write` writes for a text of `text_len` bytes, from the stack unless
+    /// that is long.
+    #[inline]
+    pub fn collect<R>(
+        text_len: usize,
+        write: impl Fn(&mut Sink<'_>),
+        take: impl FnOnce(&[u8]) -> R,
+    ) -> R {
+        let (mut small, mut large, mut heap);
+        let mut buffer: &mut [u8] = if text_len <= 32 {
+            small = [0; 128];
+            &mut small
+        } else if text_len <= 512 {
+            large = [0; 2048];
+            &mut large
+        } else {
+            heap = vec![0; text_len.saturating_mul(3)];
+            &mut heap
+        };
+        loop {
+            let mut sink = Sink::whole(buffer);
+            write(&mut sink);
+            let len = sink.len();
+            if let Some(key) = buffer.get(..len) {
+                return take(key);
+            }
+            if len <= 2048 {
+                large = [0; 2048];
+                buffer = &mut large;
+            } else {
+                heap = vec![0; len];
+                buffer = &mut heap;
+            }
+        }
+    }
+
+    /// The bytes that were written and fit.
+    #[inline]
+    pub fn kept(&self) -> &[u8] {
+        self.buffer.get(..self.len).unwrap_or(self.buffer)
+    }
+
     /// How many bytes were written, kept or not.
     #[inline]
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// Whether a long key would be cut short.
+    #[inline]
+    pub fn wants_prefix(&self) -> bool {
+        self.enough != usize::MAX
     }
 
     /// Whether the rest of the key is unwanted.

@@ -4,6 +4,7 @@ mod charsets;
 mod engines;
 mod firebird;
 mod icu_data;
+mod icu_locales;
 mod mysql;
 mod postgres;
 
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Task {
     /// Make the pinned ICU blob and its manifest
     IcuData(icu_data::Task),
+    /// Make the list of CLDR's locales
+    IcuLocales,
     /// Install, start and stop the reference engines
     #[command(subcommand)]
     Engines(engines::Task),
@@ -42,6 +45,7 @@ fn root() -> &'static Path {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::IcuData(task) => icu_data::run(task),
+        Task::IcuLocales => icu_locales::run(),
         Task::Engines(task) => engines::run(task),
         Task::Charsets(task) => charsets::run(task),
         Task::Mysql(task) => mysql::run(task),

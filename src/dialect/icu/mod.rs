@@ -1,0 +1,142 @@
+//! The `icu` dialect, whose names are BCP 47 tags.
+
+mod builder;
+mod locales;
+
+pub use builder::IcuBuilder;
+use icu_locale_core::Locale;
+use icu_locale_core::subtags::{Variants, variant};
+
+use super::{Catalog, Entry, Recipe};
+use crate::order::icu::Settings;
+use crate::{
+    CaseFirst, Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, MaxVariable, Result,
+    Strength,
+};
+
+type Values<T> = &'static [(&'static str, T)];
+
+const STRENGTHS: Values<Strength> = &[
+    ("level1", Strength::Primary),
+    ("level2", Strength::Secondary),
+    ("level3", Strength::Tertiary),
+    ("level4", Strength::Quaternary),
+    ("identic", Strength::Identical),
+];
+const SHIFTED: Values<bool> = &[("noignore", false), ("shifted", true)];
+const SWITCH: Values<bool> = &[("true", true), ("false", false)];
+const CASE_FIRST: Values<CaseFirst> = &[
+    ("upper", CaseFirst::Upper),
+    ("lower", CaseFirst::Lower),
+    ("false", CaseFirst::Off),
+];
+const MAX_VARIABLE: Values<MaxVariable> = &[
+    ("space", MaxVariable::Space),
+    ("punct", MaxVariable::Punctuation),
+    ("symbol", MaxVariable::Symbol),
+    ("currency", MaxVariable::Currency),
+];
+
+/// The entry for a tag, on text in `charset`, named `icu:TAG`. It is NO PAD and breaks no ties.
+///
+/// The error is `UnknownName` for a locale that CLDR does not have, `Unsupported` for a tailoring,
+/// type or key that the data or ICU4X lacks, and `InvalidOption` for a bad value.
+pub(crate) fn entry(catalog: &Catalog, tag: &str, charset: Charset) -> Result<Entry> {
+    let data = catalog.icu_data()?;
+    let locale = parse(tag)?;
+    let keywords: Vec<(String, String)> = (locale.extensions.unicode.keywords.iter())
+        .map(|(key, value)| (key.to_string(), value.to_string()))
+        .collect();
+    let value = |key| keywords.iter().find(|k| k.0 == key).map(|k| k.1.as_str());
+    let mut language = locale.id.clone();
+    if value("va") == Some("posix") {
+        language.variants = Variants::from_variant(variant!("posix"));
+    }
+    let mut spec = locales::resolve(data, &language, value("co"))?;
+    for (key, value) in &keywords {
+        apply(&mut spec.settings, key, value)?;
+    }
+    let (name, version) = (locale.to_string(), data.version().to_owned());
+    let mut info = CollationInfo::new(Dialect::Icu, &name, charset, Fidelity::Versioned, version);
+    info.strength = Some(spec.settings.strength);
+    info.locale = Some(locale.id.to_string());
+    let recipe = Recipe::Icu(spec);
+    Ok(Entry { info, recipe })
+}
+
+pub(super) fn find(catalog: &Catalog, _: Dialect, tag: &str) -> Result<Option<Entry>> {
+    entry(catalog, tag, Charset::utf8()).map(Some)
+}
+
+pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
+    let tags = locales::tags(catalog.icu_data()?)?;
+    let entries = tags.iter().map(|tag| entry(catalog, tag, Charset::utf8()));
+    let lacking = |error: &Error| error.kind() == ErrorKind::Unsupported;
+    entries
+        .filter(|e| !e.as_ref().is_err_and(lacking))
+        .collect()
+}
+
+fn parse(tag: &str) -> Result<Locale> {
+    let lower = tag.to_ascii_lowercase();
+    let spelt = match lower.strip_prefix("root") {
+        Some(rest) if rest.is_empty() || rest.starts_with('-') => format!("und{rest}"),
+        _ => lower,
+    };
+    let locale = Locale::try_from_str(&spelt).map_err(|_| {
+        let message = format!("{tag:?} is not a BCP 47 tag");
+        Error::new(ErrorKind::UnknownName, message)
+            .with_hint("write it with hyphens, as in icu:de-AT or icu:en-u-ks-level2-kn")
+    })?;
+    let extensions = &locale.extensions;
+    let refuse = |what: &str| {
+        let message = format!("the tag {tag:?} has {what}");
+        Err(Error::new(ErrorKind::InvalidOption, message).with_hint("take it out"))
+    };
+    if !(extensions.transform.is_empty() && extensions.private.is_empty())
+        || !(extensions.other.is_empty() && extensions.unicode.attributes.is_empty())
+    {
+        return refuse("an extension that means nothing to a collation");
+    }
+    // The parser keeps the first of two values for a key, and says nothing.
+    let keys = spelt.split_once("-u-").map_or("", |(_, keys)| keys);
+    let written = keys.split('-').filter(|subtag| subtag.len() == 2).count();
+    if written > extensions.unicode.keywords.iter().count() {
+        return refuse("a key twice");
+    }
+    Ok(locale)
+}
+
+fn apply(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
+    let unsupported = |hint: &str| {
+        let message = format!("the key {key:?} of an ICU tag is not supported");
+        Err(Error::new(ErrorKind::Unsupported, message).with_hint(hint))
+    };
+    match key {
+        "co" => {}
+        "ka" => settings.shifted = choose(key, value, SHIFTED)?,
+        "kb" => settings.backwards = choose(key, value, SWITCH)?,
+        "kc" => settings.case_level = choose(key, value, SWITCH)?,
+        "kf" => settings.case_first = choose(key, value, CASE_FIRST)?,
+        "kk" if choose(key, value, SWITCH)? => {}
+        "kk" => return unsupported("text is always normalized, so only kk-true is honoured"),
+        "kn" => settings.numeric = choose(key, value, SWITCH)?,
+        "kr" => return unsupported("define a collation with a [reorder] rule instead"),
+        "ks" => settings.strength = choose(key, value, STRENGTHS)?,
+        "kv" => settings.max_variable = choose(key, value, MAX_VARIABLE)?,
+        "va" => choose(key, value, &[("posix", ())])?,
+        _ => return unsupported("the keys are co, ka, kb, kc, kf, kk, kn, ks, kv and va"),
+    }
+    Ok(())
+}
+
+fn choose<T: Copy>(key: &str, value: &str, values: Values<T>) -> Result<T> {
+    let value = if value.is_empty() { "true" } else { value };
+    let found = values.iter().find(|(word, _)| *word == value);
+    found.map(|found| found.1).ok_or_else(|| {
+        let words: Vec<_> = values.iter().map(|(word, _)| *word).collect();
+        let message = format!("{value:?} is not a value of the key {key:?} of an ICU tag");
+        Error::new(ErrorKind::InvalidOption, message)
+            .with_hint(format!("its values are {}", words.join(", ")))
+    })
+}

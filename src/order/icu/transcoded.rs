@@ -1,0 +1,104 @@
+//! An ICU collation on text in another charset.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Icu;
+use crate::Charset;
+use crate::order::{Form, Mode, Order, Sink};
+
+pub(super) fn in_charset(icu: Arc<Icu>, charset: Charset) -> Arc<dyn Order> {
+    let has = |c| charset.encode_char(c, &mut [0; 4]).is_some();
+    if charset.is_raw() || (charset.is_utf8() && has(char::MAX)) {
+        return icu;
+    }
+    let ascii = |byte: u8| charset.first_unit(&[byte]).and_then(|unit| unit.char);
+    let keeps_ascii = (0..128).all(|byte| ascii(byte) == Some(byte.into()));
+    Arc::new(Transcoded {
+        icu,
+        charset,
+        keeps_ascii,
+    })
+}
+
+struct Transcoded {
+    icu: Arc<Icu>,
+    charset: Charset,
+    keeps_ascii: bool,
+}
+
+type Text = SmallVec<[u8; 512]>;
+
+impl Transcoded {
+    fn to_utf8<'a>(&self, mut text: &'a [u8], form: Form, buffer: &'a mut Text) -> &'a [u8] {
+        if self.keeps_ascii && text.is_ascii() {
+            return text;
+        }
+        let source = match form {
+            Form::Utf8 => Charset::utf8(),
+            Form::Encoded => self.charset,
+        };
+        let mut push = |c: Option<char>| {
+            let c = c.unwrap_or(char::REPLACEMENT_CHARACTER);
+            buffer.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
+        };
+        while let Some(unit) = source.first_unit(text) {
+            text = text.get(unit.len..).unwrap_or_default();
+            let (Form::Utf8, Some(c)) = (form, unit.char) else {
+                push(unit.char);
+                continue;
+            };
+            match self.charset.encode_char(c, &mut [0; 4]) {
+                // Both forms must have one key, even where two characters share their bytes.
+                Some(bytes) => push(self.charset.first_unit(bytes).and_then(|unit| unit.char)),
+                // U+FFFF sorts last, and private-use characters sort by code point.
+                None => [
+                    0xFFFF,
+                    0xE000 + (c as u32 >> 12),
+                    0xE000 + (c as u32 & 0xFFF),
+                ]
+                .into_iter()
+                .for_each(|code| push(char::from_u32(code))),
+            }
+        }
+        buffer
+    }
+}
+
+impl Order for Transcoded {
+    fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+        let (mut first, mut second) = (Text::new(), Text::new());
+        let a = self.to_utf8(a, mode.form, &mut first);
+        let b = self.to_utf8(b, mode.form, &mut second);
+        self.icu.compare(a, b, mode)
+    }
+
+    fn write_key(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        let mut buffer = Text::new();
+        let text = self.to_utf8(text, mode.form, &mut buffer);
+        self.icu.write_key(text, mode, sink);
+    }
+
+    fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        let mut buffer = Text::new();
+        let text = self.to_utf8(text, mode.form, &mut buffer);
+        self.icu.write_stem(text, mode, sink);
+    }
+
+    fn contractions(&self) -> Vec<String> {
+        let mut contractions = self.icu.contractions();
+        let has = |c| self.charset.encode_char(c, &mut [0; 4]).is_some();
+        contractions.retain(|text| text.chars().all(has));
+        contractions
+    }
+
+    fn max_key_len(&self, chars: usize) -> usize {
+        self.icu.max_key_len(chars)
+    }
+
+    fn digest(&self) -> u64 {
+        self.icu.digest()
+    }
+}

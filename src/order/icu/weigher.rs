@@ -1,0 +1,273 @@
+//! Works out the weights of a few characters, for the cache.
+//!
+//! It need not know every case, such as contractions that skip a mark: its result is used only if it
+//! gives ICU4X's key.
+
+use icu_collator::provider::{
+    CollationDiacriticsV1, CollationJamoV1, CollationReorderingV1, CollationSpecialPrimariesV1,
+};
+use icu_normalizer::DecomposingNormalizer;
+use icu_provider::DataPayload;
+use smallvec::SmallVec;
+
+use super::contexts::Links;
+use super::fast_key;
+use super::mappings::{COMMON, Mapping, Mappings, Table};
+use super::plain::Plain;
+use super::spec::Provider;
+use super::{CaseFirst, Settings, Spec};
+use crate::order::Sink;
+use crate::{Result, Strength};
+
+/// One weight at each level, as the settings have it compared and written. Zero is no weight.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(super) struct Element {
+    pub primary: u32,
+    pub secondary: u16,
+    pub tertiary: u16,
+    /// Whether a run of primaries with this first byte writes it only once.
+    pub compressible: bool,
+}
+
+pub(super) type Elements = SmallVec<[Element; 8]>;
+
+/// How a character gets on with its neighbours.
+#[derive(Default)]
+pub(super) struct Ties {
+    /// It may weigh otherwise after any character, or change that one's weights.
+    pub joins_any: bool,
+    /// It may, after a character that is `open`.
+    pub joins_open: bool,
+    pub open: bool,
+    /// No mark after it changes its first primary.
+    pub fixed: bool,
+}
+
+pub(super) struct Weigher {
+    pub mappings: Mappings,
+    pub settings: Settings,
+    links: Links,
+    /// ICU4X, on just the levels that the fast path knows.
+    witness: Plain,
+    nfd: DecomposingNormalizer,
+    jamo: DataPayload<CollationJamoV1>,
+    diacritics: DataPayload<CollationDiacriticsV1>,
+    reordering: Option<DataPayload<CollationReorderingV1>>,
+    primaries: DataPayload<CollationSpecialPrimariesV1>,
+}
+
+impl Weigher {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        let (data, settings) = (&spec.data, spec.settings.fast_part());
+        let mappings = Mappings::new(spec)?;
+        let reordering = spec.reordering.as_ref();
+        Ok(Self {
+            links: Links::new(&mappings),
+            mappings,
+            settings,
+            witness: Plain::new(spec, settings)?,
+            nfd: DecomposingNormalizer::try_new_nfd_unstable(&Provider(spec))?,
+            jamo: data.load(Default::default())?,
+            diacritics: data.load(spec.diacritics.as_borrowed())?,
+            reordering: (reordering.map(|id| data.load(id.as_borrowed()))).transpose()?,
+            primaries: data.load(Default::default())?,
+        })
+    }
+
+    /// The elements of `text`, if ICU4X agrees with them.
+    pub fn weigh(&self, text: &str) -> Option<Elements> {
+        let elements = self.apply_settings(&self.weights(&self.decompose(text))?);
+        let ours = |sink: &mut Sink<'_>| fast_key::write_elements(&elements, self.settings, sink);
+        let theirs = |sink: &mut Sink<'_>| self.witness.write_key(text.as_bytes(), sink);
+        let agreed = Sink::collect(0, ours, |ours| Sink::collect(0, theirs, |key| key == ours));
+        agreed.then_some(elements)
+    }
+
+    pub fn ties(&self, c: char) -> Ties {
+        let chars = self.decompose(c.encode_utf8(&mut [0; 4]));
+        let mut ties = Ties::default();
+        for (place, &c) in chars.iter().enumerate() {
+            let (table, packed) = self.mappings.get(c);
+            let (mapping, digit) = match table.unpack(packed) {
+                Some(Mapping::Digit(packed)) => (table.unpack(packed), self.settings.numeric),
+                mapping => (mapping, false),
+            };
+            let (has_prefix, contracts, contracts_starter) = match mapping {
+                Some(Mapping::Prefix(_)) => (true, true, true),
+                Some(Mapping::Contraction(context)) => {
+                    let mut afters = context.trie.iter2();
+                    let starter = |c| !self.witness.is_mark(c);
+                    (false, true, afters.any(|(s, _)| s.chars().any(starter)))
+                }
+                _ => (false, false, false),
+            };
+            ties.open |= digit || contracts_starter || self.links.from.contains(&c);
+            if place == 0 {
+                let first = self
+                    .weights(&[c])
+                    .and_then(|weights| weights.first().copied());
+                // A character with no primary is ignored after shifted punctuation.
+                let ignorable = !digit && first.is_none_or(|weight| weight >> 32 == 0);
+                ties.joins_any = has_prefix || ignorable || self.witness.is_mark(c);
+                ties.joins_open = digit || self.links.to.contains(&c);
+                ties.fixed = !contracts && !digit;
+            }
+        }
+        ties
+    }
+
+    fn decompose(&self, text: &str) -> SmallVec<[char; 16]> {
+        self.nfd
+            .as_borrowed()
+            .normalize_iter(text.chars())
+            .collect()
+    }
+
+    fn weights(&self, chars: &[char]) -> Option<SmallVec<[u64; 16]>> {
+        let (mut weights, mut at) = (SmallVec::new(), 0);
+        while let Some(&c) = chars.get(at) {
+            let before = chars[..at].iter().rev().copied();
+            at += 1;
+            let place = |first: usize| (c as usize).wrapping_sub(first);
+            if let Some(secondary) = self.diacritics.get().secondaries.get(place(0x300)) {
+                weights.push(u64::from(secondary) << 16 | COMMON & 0xFFFF);
+                continue;
+            }
+            let (table, packed) = match self.jamo.get().ce32s.get(place(0x1100)) {
+                Some(packed) => (self.mappings.root(), packed),
+                None => self.mappings.get(c),
+            };
+            let mut mapping = table.unpack(packed)?;
+            if let Mapping::Digit(packed) = mapping {
+                mapping = table.unpack(packed).filter(|_| !self.settings.numeric)?;
+            }
+            if let Mapping::Prefix(context) = &mapping {
+                mapping = table.unpack(context.longest_match(before).0)?;
+            }
+            if let Mapping::Contraction(context) = &mapping {
+                let (packed, len) = context.longest_match(chars[at..].iter().copied());
+                at += len;
+                mapping = table.unpack(packed)?;
+            }
+            push_weights(table, mapping, c, &mut weights)?;
+        }
+        Some(weights)
+    }
+
+    fn apply_settings(&self, weights: &[u64]) -> Elements {
+        const MERGE_SEPARATOR: u32 = 0x0200_0000;
+        let (settings, primaries) = (self.settings, self.primaries.get());
+        let last = primaries.last_primaries.get(settings.max_variable as usize);
+        let shifted = MERGE_SEPARATOR + 1..=u32::from(last.unwrap_or(0)) << 16;
+        let (mut elements, mut after_shifted) = (Elements::new(), false);
+        for &weight in weights {
+            let primary = (weight >> 32) as u32;
+            if primary != 0 {
+                after_shifted = settings.shifted && shifted.contains(&primary);
+            }
+            let lead = primary as usize >> 24;
+            let compressible = primaries.compressible_bytes.get(lead / 16).unwrap_or(0);
+            let keep = |level, weight| {
+                if settings.strength >= level {
+                    weight
+                } else {
+                    0
+                }
+            };
+            let element = Element {
+                primary: self.reorder(primary),
+                secondary: keep(Strength::Secondary, (weight >> 16) as u16),
+                tertiary: keep(Strength::Tertiary, tertiary(weight, settings.case_first)),
+                compressible: compressible >> (lead % 16) & 1 != 0,
+            };
+            if !after_shifted && (primary, element.secondary, element.tertiary) != (0, 0, 0) {
+                elements.push(element);
+            }
+        }
+        elements
+    }
+
+    /// Moves a primary's first byte as the order of scripts asks.
+    fn reorder(&self, primary: u32) -> u32 {
+        let Some(reordering) = self.reordering.as_ref().map(|r| r.get()) else {
+            return primary;
+        };
+        match reordering.reorder_table.get(primary as usize >> 24) {
+            _ if primary == 0 => 0,
+            Some(lead @ 1..) => u32::from(lead) << 24 | primary & 0xFF_FFFF,
+            _ if primary >= reordering.min_high_no_reorder => primary,
+            // Scripts that share this first byte part ways: each range has its end and its shift.
+            _ => {
+                let mut ranges = reordering.reorder_ranges.iter();
+                let range = ranges.find(|range| range >> 16 > primary >> 16);
+                primary.wrapping_add(range.unwrap_or(0) << 24)
+            }
+        }
+    }
+}
+
+fn push_weights(
+    table: Table<'_>,
+    mapping: Mapping<'_>,
+    c: char,
+    weights: &mut SmallVec<[u64; 16]>,
+) -> Option<()> {
+    let letter = |primary: [u32; 4]| {
+        u64::from(u32::from_be_bytes(primary.map(|byte| byte as u8))) << 32 | COMMON
+    };
+    match mapping {
+        Mapping::Weight(weight) => weights.push(weight),
+        Mapping::List(places) => weights.extend(table.0.ces.get_subslice(places)?.iter()),
+        Mapping::PackedList(places) => {
+            for packed in table.0.ce32s.get_subslice(places)?.iter() {
+                let Mapping::Weight(weight) = table.unpack(packed)? else {
+                    return None;
+                };
+                weights.push(weight);
+            }
+        }
+        // A primary is a number whose bytes leave out the values that keys reserve.
+        Mapping::Spaced(range) => {
+            let [lead, second, third, _] = ((range >> 32) as u32).to_be_bytes().map(u32::from);
+            let (first_char, step) = (range as u32 >> 8, range as u32 & 0x7F);
+            let (least, radix) = if range & 0x80 != 0 {
+                (4, 251)
+            } else {
+                (2, 254)
+            };
+            let start = second.checked_sub(least)? * 254 + third.checked_sub(2)?;
+            let n = start + u32::from(c).checked_sub(first_char)? * step;
+            let digits = [
+                lead + n / 254 / radix,
+                least + n / 254 % radix,
+                2 + n % 254,
+                0,
+            ];
+            weights.push(letter(digits));
+        }
+        Mapping::Unassigned => {
+            let n = u32::from(c) + 1;
+            let digits = [0xFE, 4 + n / (18 * 254), 2 + n / 18 % 254, 2 + n % 18 * 14];
+            weights.push(letter(digits));
+        }
+        Mapping::Prefix(_) | Mapping::Contraction(_) | Mapping::Digit(_) => return None,
+    }
+    Some(())
+}
+
+/// The tertiary of a weight, whose top two bits are its case, moved clear of the bytes that count
+/// runs of the common one.
+fn tertiary(weight: u64, case_first: CaseFirst) -> u16 {
+    const LOWER: u16 = COMMON as u16;
+    let (cased, caseless) = (weight as u16 & 0xFF3F, weight as u16 & 0x3F3F);
+    match case_first {
+        _ if caseless == 0 => 0,
+        CaseFirst::Off if caseless <= LOWER => caseless,
+        CaseFirst::Off => caseless | 0xC000,
+        CaseFirst::Lower if cased <= LOWER => cased,
+        CaseFirst::Lower => cased.wrapping_add(0x4000),
+        CaseFirst::Upper if weight >> 16 == 0 => cased.wrapping_add(0x4000),
+        CaseFirst::Upper if cased <= LOWER => cased | 0x8000,
+        CaseFirst::Upper => caseless | [0xC000, 0x4000, 0, 0][usize::from(cased >> 14)],
+    }
+}

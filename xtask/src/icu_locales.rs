@@ -1,0 +1,80 @@
+//! Lists CLDR's locales, so that an unknown one can be told from one that sorts in root order.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use roxmltree::{Document, ParsingOptions};
+
+use crate::engines::install;
+use crate::root;
+
+const CLDR: &str = "/usr/share/unicode/cldr/common";
+
+fn with_xml<T>(path: &str, read: impl FnOnce(&Document) -> T) -> Result<T> {
+    let text = fs::read_to_string(Path::new(CLDR).join(path)).with_context(|| path.to_owned())?;
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
+    Ok(read(&Document::parse_with_options(&text, options)?))
+}
+
+fn locales(folder: &str) -> Result<BTreeSet<String>> {
+    let files = fs::read_dir(Path::new(CLDR).join(folder))?;
+    let names = files.filter_map(|file| file.ok()?.file_name().into_string().ok());
+    let names = names.filter_map(|name| Some(name.strip_suffix(".xml")?.to_owned()));
+    Ok(names.filter(|name| name != "root").collect())
+}
+
+fn join(words: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(words).join(" ")
+}
+
+pub fn run() -> Result<()> {
+    install::debian(&["unicode-cldr-core"])?;
+    let likely: BTreeMap<String, String> = with_xml("supplemental/likelySubtags.xml", |xml| {
+        let pair = |node: roxmltree::Node| {
+            let script = node.attribute("to")?.split('_').nth(1)?;
+            Some((node.attribute("from")?.to_owned(), script.to_owned()))
+        };
+        xml.descendants().filter_map(pair).collect()
+    })?;
+    let mut languages = BTreeMap::<String, BTreeSet<String>>::new();
+    for locale in locales("main")? {
+        let mut subtags = locale.split('_');
+        let language = subtags.next().unwrap_or_default();
+        let scripts = languages.entry(language.to_owned()).or_default();
+        scripts.extend(likely.get(language).cloned());
+        scripts.extend(subtags.filter(|s| s.len() == 4).map(str::to_owned));
+    }
+    let regions: BTreeSet<String> = with_xml("main/en.xml", |xml| {
+        let regions = xml.descendants().filter(|n| n.has_tag_name("territory"));
+        let codes = regions.filter_map(|node| node.attribute("type"));
+        codes.filter(|c| *c != "ZZ").map(str::to_owned).collect()
+    })?;
+    let mut tailored = Vec::new();
+    for language in locales("collation")?
+        .into_iter()
+        .filter(|l| !l.contains('_'))
+    {
+        let has_rules = with_xml(&format!("collation/{language}.xml"), |xml| {
+            let rules = xml.descendants().filter(|node| node.has_tag_name("cr"));
+            rules.filter_map(|cr| cr.parent()).any(|collation| {
+                collation.attribute("type") == Some("standard") && !collation.has_attribute("alt")
+            })
+        })?;
+        tailored.extend(has_rules.then_some(language));
+    }
+    let languages: BTreeMap<_, _> = languages.into_iter().map(|(l, s)| (l, join(s))).collect();
+    let json = serde_json::json!({
+        "command": "cargo xtask icu-locales",
+        "origin": "the Unicode Consortium's CLDR 41, under the Unicode licence",
+        "languages": languages,
+        "regions": join(regions),
+        "tailored": join(tailored),
+    });
+    let path = root().join("resources/collations/icu-locales.json");
+    Ok(fs::write(path, format!("{json:#}\n"))?)
+}
