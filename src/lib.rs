@@ -5,6 +5,7 @@
     warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)
 )]
 
+pub mod audit;
 pub mod charset;
 mod collation;
 mod data;
@@ -14,6 +15,7 @@ mod name;
 mod order;
 pub mod text;
 
+pub use audit::descriptor::Descriptor;
 pub use charset::Charset;
 pub use collation::{
     Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8,

@@ -1,0 +1,9 @@
+//! Drift checks and migration reports.
+
+pub(crate) mod descriptor;
+mod lock;
+pub(crate) mod probes;
+pub(crate) mod ranking;
+
+pub use lock::{Change, Drift, KeyChange, Lock};
+pub use ranking::Difference;
