@@ -1,6 +1,7 @@
 //! One character at a time, in each kind of charset.
 
 use super::mapping::Mapping;
+use super::table;
 
 /// How a charset spells characters. `bmp` means that it has none past U+FFFF.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +20,7 @@ pub(super) enum Scan {
     /// A well-formed character that is unassigned, or stands for two code points.
     Other(usize),
     Invalid(usize),
-    /// The start of a character, or nothing. The length is what is lost if no more bytes come.
+    /// Too little to judge, or nothing. The length is what is lost if no more bytes come.
     Truncated(usize),
 }
 
@@ -36,6 +37,11 @@ impl Spelling {
     fn packed(bytes: u32, len: usize) -> Self {
         let bytes = bytes.to_le_bytes();
         Self { bytes, len }
+    }
+
+    #[inline]
+    pub fn append_to(self, output: &mut Vec<u8>) {
+        output.extend(self.bytes.into_iter().take(self.len));
     }
 
     /// From a big-endian number, without its leading zeros.
@@ -97,6 +103,27 @@ impl Codec {
         !matches!(self, Self::Raw | Self::Table(_))
     }
 
+    /// Whether there is a mapping to Unicode.
+    pub fn has_unicode(self) -> bool {
+        !matches!(self, Self::Table(mapping) if mapping.table().one[0].is_none())
+    }
+
+    /// Whether a byte below 0x80 that starts a character is that ASCII character.
+    pub fn reads_ascii(self) -> bool {
+        match self {
+            Self::Table(mapping) => mapping.table().has_ascii,
+            _ => matches!(self, Self::Raw | Self::Utf8 { .. }),
+        }
+    }
+
+    /// Whether ASCII text is its own encoding.
+    pub fn writes_ascii(self) -> bool {
+        match self {
+            Self::Table(mapping) => mapping.inverse().has_ascii,
+            _ => self.reads_ascii(),
+        }
+    }
+
     #[inline]
     pub fn scan(self, bytes: &[u8]) -> Scan {
         match self {
@@ -108,7 +135,7 @@ impl Codec {
             Self::Utf8 { bmp } => match read_utf8(bytes) {
                 Some((_, 4)) if bmp => Scan::Invalid(4),
                 Some((c, len)) => Scan::Char(c, len),
-                None => utf8_fault(bytes, bmp),
+                None => utf8_fault(bytes),
             },
             Self::Utf16 { big, bmp } => match read_utf16(bytes, big, bmp) {
                 Some((c, len)) => Scan::Char(c, len),
@@ -121,6 +148,12 @@ impl Codec {
             },
             Self::Table(mapping) => mapping.table().scan(bytes),
         }
+    }
+
+    /// Whether more bytes could make a character of these.
+    pub fn is_truncated(self, bytes: &[u8]) -> bool {
+        let is_banned = self == Self::Utf8 { bmp: true } && bytes.first() >= Some(&0xF0);
+        matches!(self.scan(bytes), Scan::Truncated(_)) && !is_banned
     }
 
     #[inline]
@@ -141,6 +174,14 @@ impl Codec {
             Self::Table(mapping) => &mapping.table().pairs,
             _ => &[],
         }
+    }
+
+    pub fn decode_pair(self, bytes: &[u8]) -> Option<[char; 2]> {
+        let found = self
+            .pairs()
+            .iter()
+            .find(|(code, _)| *code == table::code(bytes));
+        found.map(|(_, pair)| *pair)
     }
 
     pub fn encode_pair(self, chars: [char; 2]) -> Option<Spelling> {
@@ -175,11 +216,10 @@ pub(super) fn read_utf8(bytes: &[u8]) -> Option<(char, usize)> {
 
 /// A fault is as long as the longest start of a character, as Unicode recommends.
 #[cold]
-fn utf8_fault(bytes: &[u8], bmp: bool) -> Scan {
+fn utf8_fault(bytes: &[u8]) -> Scan {
     let head = bytes.get(..4).unwrap_or(bytes);
     match str::from_utf8(head).err().and_then(|e| e.error_len()) {
         Some(len) => Scan::Invalid(len),
-        None if bmp && head.first() >= Some(&0xF0) => Scan::Invalid(head.len()),
         None => Scan::Truncated(head.len()),
     }
 }

@@ -52,12 +52,8 @@ impl Mapping {
 
     #[inline]
     pub fn inverse(&self) -> &Inverse {
-        self.inverse.get_or_init(|| {
-            self.invert().unwrap_or(Inverse {
-                bmp: Vec::new(),
-                runs: Vec::new(),
-            })
-        })
+        self.inverse
+            .get_or_init(|| self.invert().unwrap_or_default())
     }
 
     fn lines(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -78,6 +74,7 @@ impl Mapping {
                 _ => {}
             }
         }
+        table.summarize();
         Some(table)
     }
 
@@ -113,7 +110,12 @@ impl Mapping {
             let (c, code) = rest.split_once(' ')?;
             *bmp.get_mut(hex(c)? as usize)? = if code == "-" { 0 } else { hex(code)? + 1 };
         }
-        Some(Inverse { bmp, runs })
+        let has_ascii = bmp.iter().copied().take(0x80).eq(1..=0x80);
+        Some(Inverse {
+            has_ascii,
+            bmp,
+            runs,
+        })
     }
 }
 

@@ -1,17 +1,23 @@
 //! Bytes to code points and back.
 //!
-//! A [`Charset`] is one engine's or one standard's meaning of a name.
+//! A [`Charset`] is one engine's or one standard's meaning of a name. It validates and converts
+//! whole values, and a [`Converter`] converts a stream.
 
+mod bulk;
 mod catalog;
 mod codec;
+mod convert;
 mod mapping;
 mod table;
+mod validate;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use self::catalog::Entry;
 use self::codec::{Codec, Scan};
+pub use self::convert::{Converter, Losses, OnError};
+pub use self::validate::Validity;
 use crate::{Dialect, Result};
 
 /// The version of the catalog and all its mappings, which changes whenever any of them does.

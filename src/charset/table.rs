@@ -1,6 +1,6 @@
 //! Look-up in a loaded mapping, in both directions.
 
-use super::codec::Scan;
+use super::codec::{Scan, Spelling};
 
 /// The lead byte of EUC's three-byte characters.
 pub(super) const SHIFT_THREE: u8 = 0x8F;
@@ -82,9 +82,20 @@ pub(super) struct Table {
     /// All other characters, from ordinal to code point, in order.
     pub runs: Vec<Run>,
     pub pairs: Vec<(u32, [char; 2])>,
+    /// Whether every character is one byte.
+    pub is_narrow: bool,
+    /// Whether, moreover, every byte is well-formed.
+    pub takes_any_byte: bool,
+    /// Whether each byte below 0x80 is that ASCII character.
+    pub has_ascii: bool,
+    /// Each byte's UTF-8, first byte lowest and its length in the top byte; or [`Self::RARE`].
+    pub utf8: [u32; 256],
 }
 
 impl Table {
+    /// Marks a byte that conversion's plain path must see.
+    pub const RARE: u32 = 1 << 31;
+
     pub fn empty() -> Self {
         Self {
             shapes: Vec::new(),
@@ -93,6 +104,24 @@ impl Table {
             three: Vec::new(),
             runs: Vec::new(),
             pairs: Vec::new(),
+            is_narrow: false,
+            takes_any_byte: false,
+            has_ascii: false,
+            utf8: [Self::RARE; 256],
+        }
+    }
+
+    /// Works out what the fast paths need from the rest.
+    pub fn summarize(&mut self) {
+        self.is_narrow = self.shapes.iter().all(|shape| shape.len() == 1);
+        self.takes_any_byte =
+            (self.shapes.iter()).any(|s| matches!(s[..], [set] if set.0 == [!0; 4]));
+        self.has_ascii = ('\0'..='\x7F').all(|c| self.one[c as usize] == Some(c));
+        for (entry, c) in self.utf8.iter_mut().zip(self.one) {
+            if let Some(c @ '\u{1}'..'\u{FFFD}') = c {
+                let Spelling { bytes, len } = Spelling::utf8(c);
+                *entry = u32::from_le_bytes(bytes) | (len as u32) << 24;
+            }
         }
     }
 
@@ -146,7 +175,10 @@ fn in_plane(plane: &[u16], bytes: [u8; 2]) -> Option<char> {
 }
 
 /// From code points to bytes.
+#[derive(Default)]
 pub(super) struct Inverse {
+    /// Whether each ASCII character is that byte.
+    pub has_ascii: bool,
     /// One more than each character's code; else zero. Pages of zeros are never touched.
     pub bmp: Vec<u32>,
     /// The other planes, from code point to ordinal, in order.

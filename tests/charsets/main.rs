@@ -1,3 +1,10 @@
 //! Charsets and the text functions, against recorded answers and the standards.
 
 mod catalog;
+mod convert;
+mod recorded;
+mod unicode;
+
+fn charset(name: &str) -> collatrix::Charset {
+    collatrix::Charset::named(name).unwrap()
+}
