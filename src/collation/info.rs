@@ -45,6 +45,17 @@ pub enum Fidelity {
     Approximate,
 }
 
+/// The case mapping that goes with a collation of PostgreSQL.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) enum Casing {
+    Ascii,
+    Glibc,
+    GlibcTurkic,
+    BuiltinSimple,
+    BuiltinFull,
+    Icu,
+}
+
 macro_rules! words {
     ($type:ty: $($variant:ident => $word:literal),*) => {
         impl fmt::Display for $type {
@@ -73,6 +84,7 @@ pub struct CollationInfo {
     pub(crate) tie_break: bool,
     pub(crate) strength: Option<Strength>,
     pub(crate) locale: Option<String>,
+    pub(crate) casing: Option<Casing>,
     pub(crate) fidelity: Fidelity,
     pub(crate) note: Option<Cow<'static, str>>,
     pub(crate) data_version: Cow<'static, str>,
@@ -121,6 +133,7 @@ impl CollationInfo {
             tie_break: false,
             strength: None,
             locale: None,
+            casing: None,
             fidelity,
             note: None,
             data_version: data_version.into(),

@@ -11,7 +11,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use collated::Collated;
-pub(crate) use info::split_modifiers;
+pub(crate) use info::{Casing, split_modifiers};
 pub use info::{CollationInfo, Fidelity, Pad, Strength};
 pub use input::{Encoded, Input, Utf8};
 

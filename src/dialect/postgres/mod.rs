@@ -1,12 +1,66 @@
-use super::{Catalog, Entry};
-use crate::{Dialect, Result};
+//! PostgreSQL: the providers `libc`, `icu` and `builtin`, and the options of `CREATE COLLATION`.
+
+mod case;
+mod catalog;
+mod definition;
+mod encoding;
+mod icu;
+mod libc;
+mod options;
+mod sql;
+
+use self::definition::{BUILTINS, Definition, Provider};
+use self::encoding::{Encoding, UTF8};
+pub(crate) use self::sql::{Sql, sql};
+use super::{Catalog, Entry, Recipe};
+use crate::{CollationInfo, Dialect, Fidelity, Result, Strength};
 
 /// The collation with this bare name, if the dialect has it.
-pub(super) fn find(_: &Catalog, _: Dialect, _name: &str) -> Result<Option<Entry>> {
-    Ok(None)
+pub(super) fn find(catalog: &Catalog, _: Dialect, name: &str) -> Result<Option<Entry>> {
+    let definition = Definition::parse(name)?;
+    definition.map(|found| entry(catalog, &found)).transpose()
 }
 
-/// The dialect's collations.
-pub(super) fn list(_: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
-    Ok(Vec::new())
+/// The collations that `initdb` makes on a system with every locale.
+pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
+    let locales = catalog::locales()?;
+    let libc = |collate| Provider::Libc {
+        collate,
+        ctype: collate,
+    };
+    let icu = |tag, is_unicode| Provider::Icu(icu::Locale::predefined(tag, is_unicode));
+    let in_utf8 = [libc::Locale::C, libc::Locale::Posix, libc::Locale::CUtf8].map(libc);
+    let in_utf8 = (in_utf8.into_iter())
+        .chain(BUILTINS.iter().map(Provider::Builtin))
+        .chain([icu("und", true)])
+        .chain(locales.icu.iter().map(|tag| icu(tag, false)));
+    let glibc = locales.glibc.iter().flat_map(|locale| {
+        let encodings = locale.encodings();
+        encodings.map(move |encoding| (libc(libc::Locale::Glibc(locale)), encoding))
+    });
+    let all = in_utf8.map(|provider| (provider, UTF8)).chain(glibc);
+    all.map(|(provider, encoding)| entry(catalog, &Definition { provider, encoding }))
+        .collect()
+}
+
+fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
+    let (name, encoding) = (definition.name()?, definition.encoding);
+    let (mut entry, casing) = match &definition.provider {
+        Provider::Builtin(builtin) => (bytewise(&name, encoding)?, builtin.casing),
+        Provider::Libc { collate, ctype } => (collate.entry(&name, encoding)?, ctype.casing()),
+        Provider::Icu(locale) => (
+            locale.entry(catalog, &name, encoding)?,
+            crate::collation::Casing::Icu,
+        ),
+    };
+    entry.info.casing = Some(casing);
+    Ok(entry)
+}
+
+fn bytewise(name: &str, encoding: Encoding) -> Result<Entry> {
+    let charset = encoding.charset()?;
+    let mut info = CollationInfo::new(Dialect::Postgres, name, charset, Fidelity::Exact, "binary");
+    info.strength = Some(Strength::Identical);
+    let recipe = Recipe::Bytes;
+    Ok(Entry { info, recipe })
 }

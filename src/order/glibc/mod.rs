@@ -1,1 +1,274 @@
-//! The back end for the orders of the GNU C library.
+//! The back end for the orders of the GNU C library: `strcoll`, from tables recorded from it.
+//!
+//! Text is cut into elements, longest match first, and compared level by level. A character that
+//! the locale does not define counts as one filler element for each of its UTF-8 bytes. Ill-formed
+//! bytes sort one by one after every character, by their value.
+
+mod code;
+mod format;
+mod guesses;
+mod levels;
+mod locale;
+mod quick;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+pub use self::code::{MAX_LEADS, RADIX};
+pub use self::format::{Element, Family, Header, LEVELS, Level, write_pack, write_table};
+use self::levels::Line;
+use self::locale::{Codes, Locale, STARTS};
+use super::{Form, Mode, Order, Sink, padding, scan};
+use crate::{Charset, Result};
+
+/// The order of the recorded locale `name`, such as `sv_SE`, for text in `charset`.
+pub(crate) fn load(name: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+    Ok(Arc::new(Glibc {
+        locale: Locale::named(name)?,
+        charset,
+        is_utf8: charset.same_mapping(Charset::utf8()),
+    }))
+}
+
+struct Glibc {
+    locale: Arc<Locale>,
+    charset: Charset,
+    /// Whether input in either form is UTF-8, and no character is outside the charset.
+    is_utf8: bool,
+}
+
+#[inline]
+fn first_char(text: &[u8]) -> Option<char> {
+    let bits = |byte: u8| u32::from(byte & 0x3F);
+    match *text {
+        [byte @ ..0x80, ..] => Some(byte.into()),
+        [a @ 0xC2..0xE0, b @ 0x80..0xC0, ..] => char::from_u32(bits(a) << 6 | bits(b)),
+        [a @ 0xE0..0xF0, b @ 0x80..0xC0, c @ 0x80..0xC0, ..] => {
+            char::from_u32(bits(a & 0xF) << 12 | bits(b) << 6 | bits(c)).filter(|&c| c > '\u{7FF}')
+        }
+        _ => str::from_utf8(text.get(..4)?).ok()?.chars().next(),
+    }
+}
+
+/// The elements of a text, each with the code of the foreign character or ill-formed byte that it
+/// stands for, if any.
+struct Elements<'a> {
+    order: &'a Glibc,
+    text: &'a [u8],
+    form: Form,
+    /// How many fillers of an undefined character are still to come.
+    fillers: usize,
+}
+
+impl<'a> Iterator for Elements<'a> {
+    type Item = (Codes<'a>, Option<u32>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let locale = &*self.order.locale;
+        if self.fillers > 0 {
+            self.fillers -= 1;
+            return Some((locale.undefined(), None));
+        }
+        let c = match self.order.take_char(&mut self.text, self.form)? {
+            Ok(c) => c,
+            Err(code) => return Some((Codes::NONE, Some(code))),
+        };
+        let page = locale.page(u32::from(c) >> 8);
+        if locale.summary(c.into()) & STARTS != 0 {
+            for (rest, codes) in page.iter().flat_map(|page| page.contractions(c)) {
+                let mut text = self.text;
+                let mut take = || self.order.take_char(&mut text, self.form);
+                if rest.chars().all(|c| take() == Some(Ok(c))) {
+                    self.text = text;
+                    return Some((codes, None));
+                }
+            }
+        }
+        let codes = page.and_then(|page| page.own(c)).unwrap_or_else(|| {
+            self.fillers = c.len_utf8() - 1;
+            locale.undefined()
+        });
+        Some((codes, None))
+    }
+}
+
+type Buffer<'a> = SmallVec<[Codes<'a>; 128]>;
+
+impl Glibc {
+    /// Takes a character of the charset off `text`, or else gives the code of what is there.
+    #[inline]
+    fn take_char(&self, text: &mut &[u8], form: Form) -> Option<Result<char, u32>> {
+        let &byte = text.first()?;
+        let (c, len) = if self.is_utf8 || form == Form::Utf8 {
+            let c = first_char(text);
+            (c, c.map_or(1, char::len_utf8))
+        } else {
+            let unit = self.charset.first_unit(text)?;
+            (unit.char, unit.char.map_or(1, |_| unit.len))
+        };
+        *text = text.get(len..)?;
+        Some(match c {
+            Some(c) if self.is_utf8 || self.charset.encode_char(c, &mut [0; 4]).is_some() => Ok(c),
+            Some(c) => Err(code::foreign(c.into())),
+            None => Err(code::ill_formed(byte)),
+        })
+    }
+
+    fn elements<'a>(&'a self, text: &'a [u8], form: Form) -> Elements<'a> {
+        Elements {
+            order: self,
+            text,
+            form,
+            fillers: 0,
+        }
+    }
+
+    fn primaries<'a>(&'a self, text: &'a [u8], form: Form) -> impl Iterator<Item = u32> {
+        let elements = self.elements(text, form);
+        elements.flat_map(|(codes, foreign)| codes.on(0).iter().copied().chain(foreign))
+    }
+
+    /// The code that pads a level, if a space weighs something there.
+    #[inline]
+    fn pad(&self, level: usize, mode: Mode) -> Option<u32> {
+        let space = || self.locale.page(0)?.own(' ')?.on(level).first().copied();
+        mode.pad.then(space).flatten()
+    }
+
+    /// The general comparison, of strings whose elements are the same before `start`.
+    #[inline(never)]
+    fn compare_from(&self, start: usize, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+        let rest = |text| {
+            let rest = <[u8]>::get(text, start..).unwrap_or_default();
+            self.primaries(rest, mode.form)
+        };
+        padding::compare(rest(a), rest(b), self.pad(0, mode))
+            .then_with(|| self.compare_later_levels(a, b, mode))
+    }
+
+    #[inline(never)]
+    fn compare_later_levels(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+        if a == b {
+            return Ordering::Equal;
+        }
+        let (mut left, mut right) = (Buffer::new(), Buffer::new());
+        left.extend(self.elements(a, mode.form).map(|(codes, _)| codes));
+        right.extend(self.elements(b, mode.form).map(|(codes, _)| codes));
+        let (mut x, mut y) = (Line::new(), Line::new());
+        for level in 1..self.locale.header.levels.len() {
+            levels::fill(&self.locale, &left, level, mode.pad, &mut x);
+            levels::fill(&self.locale, &right, level, mode.pad, &mut y);
+            let pad = self.pad(level, mode);
+            let order = padding::compare(x.iter().copied(), y.iter().copied(), pad);
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
+    }
+
+    /// Writes the first level, and collects the elements, unless the sink has enough before the end.
+    #[inline]
+    fn write_first_level<'a>(
+        &'a self,
+        text: &'a [u8],
+        mode: Mode,
+        elements: &mut Buffer<'a>,
+        sink: &mut Sink<'_>,
+    ) {
+        if let Some(pad) = self.pad(0, mode) {
+            code::write_padded_level(self.primaries(text, mode.form), pad, true, sink);
+            if !sink.has_enough() {
+                elements.extend(self.elements(text, mode.form).map(|(codes, _)| codes));
+            }
+            return;
+        }
+        for (codes, foreign) in self.elements(text, mode.form) {
+            for &code in codes.on(0).iter().chain(&foreign) {
+                sink.push_top(code, code::len(code));
+            }
+            if sink.has_enough() {
+                return;
+            }
+            elements.push(codes);
+        }
+    }
+}
+
+/// Trailing spaces would lengthen a run that is read backwards, so padding takes their place.
+#[inline]
+fn trim(text: &[u8], mode: Mode) -> &[u8] {
+    match mode.pad {
+        true => scan::trim_spaces(text),
+        false => text,
+    }
+}
+
+impl Order for Glibc {
+    fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+        let (a, b) = (trim(a, mode), trim(b, mode));
+        if !self.is_utf8 || self.pad(0, mode).is_some() {
+            return self.compare_from(0, a, b, mode);
+        }
+        match quick::compare(&self.locale, a, b) {
+            Ok(Ordering::Equal) => self.compare_later_levels(a, b, mode),
+            Ok(order) => order,
+            Err(start) => self.compare_from(start, a, b, mode),
+        }
+    }
+
+    fn write_key(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        let (locale, mut elements) = (&*self.locale, Buffer::new());
+        self.write_first_level(trim(text, mode), mode, &mut elements, sink);
+        if locale.header.levels.len() == 1 || sink.has_enough() {
+            return;
+        }
+        sink.push(code::SEPARATOR);
+        let (mut line, mut previous) = (Line::new(), Line::new());
+        let (mut line, mut previous) = (&mut line, &mut previous);
+        for level in 1..LEVELS {
+            levels::fill(locale, &elements, level, mode.pad, line);
+            if let Some(pad) = self.pad(level, mode) {
+                code::write_padded_level(line.iter().copied(), pad, true, sink);
+            } else if level + 1 < LEVELS || mode.pad {
+                code::write_middle_level(line, locale.commons[level], sink);
+            } else {
+                let primaries = elements.iter().flat_map(|codes| codes.on(0));
+                let (pairs, guesses) = (primaries.zip(previous.iter()), locale.guesses());
+                code::write_last_level(line, pairs.map(|(&p, &t)| guesses.of(p, t)), sink);
+            }
+            (line, previous) = (previous, line);
+        }
+    }
+
+    fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
+        // More text may complete a character that is cut short, so a stem ends before it.
+        let codes = self.primaries(trim(text, mode), mode.form);
+        let codes = codes.take_while(|&code| code < code::ill_formed(0));
+        match self.pad(0, mode) {
+            Some(pad) => code::write_padded_level(codes, pad, false, sink),
+            None => codes.for_each(|code| sink.push_top(code, code::len(code))),
+        }
+    }
+
+    fn contractions(&self) -> Vec<String> {
+        self.locale.contractions()
+    }
+
+    fn max_key_len(&self, chars: usize) -> usize {
+        // A code has three bytes at most, and a count, a pad mark or `MORE` may go with it.
+        let per_char = self.locale.header.heaviest as usize * 4 + 4;
+        chars
+            .saturating_mul(per_char)
+            .saturating_add(4 * LEVELS + 1)
+    }
+
+    fn digest(&self) -> u64 {
+        self.locale.digest()
+    }
+}

@@ -1,6 +1,93 @@
-#[derive(clap::Subcommand)]
-pub enum Task {}
+//! Records and verifies the collations of PostgreSQL and glibc. See docs/postgres.md.
 
-pub fn run(task: Task) -> anyhow::Result<()> {
-    match task {}
+mod check;
+mod definitions;
+mod libc;
+mod record_case;
+mod record_catalog;
+mod record_glibc;
+mod verify_glibc;
+
+use std::fs;
+
+use anyhow::{Result, ensure};
+
+use crate::engines::sample::Sample;
+use crate::engines::{Engine, Postgres};
+
+#[derive(clap::Subcommand)]
+pub enum Task {
+    /// Remake the catalog, the tables and the answers that the tests use
+    Record {
+        /// Only these
+        products: Vec<Product>,
+    },
+    /// Check the library against live servers, on fresh strings
+    Verify {
+        /// Only these
+        areas: Vec<Area>,
+        /// Every collation and every character, in place of a sample
+        #[arg(long)]
+        full: bool,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Product {
+    Catalog,
+    Glibc,
+    Case,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Area {
+    Glibc,
+}
+
+pub fn run(task: Task) -> Result<()> {
+    match task {
+        Task::Record { products } => record(|p| products.is_empty() || products.contains(&p)),
+        Task::Verify { areas, full } => verify(|a| areas.is_empty() || areas.contains(&a), full),
+    }
+}
+
+fn write(path: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+    println!("{path}: {} bytes", contents.as_ref().len());
+    Ok(fs::write(crate::root().join(path), contents)?)
+}
+
+fn record(wanted: impl Fn(Product) -> bool) -> Result<()> {
+    libc::require_version()?;
+    if wanted(Product::Glibc) {
+        let orders = record_glibc::orders(definitions::groups()?.keys())?;
+        write("compat/glibc/orders.bin", orders)?;
+    }
+    let mut old = Postgres::start(Engine::Postgres15)?;
+    let mut new = Postgres::start(Engine::Postgres18)?;
+    if wanted(Product::Catalog) {
+        let catalog = record_catalog::catalog(&mut old)?;
+        write("resources/collations/postgres.json", catalog)?;
+    }
+    if wanted(Product::Case) {
+        old.add_locales(&["en_US.UTF-8"])?;
+        let table = record_case::table(&mut old, "en_US.UTF-8")?;
+        write("compat/postgres/libc.json", table)?;
+        for collation in ["pg_c_utf8", "pg_unicode_fast"] {
+            let table = record_case::table(&mut new, collation)?;
+            write(&format!("compat/postgres/{collation}.json"), table)?;
+        }
+        write("compat/postgres/words.json", record_case::words()?)?;
+    }
+    Ok(())
+}
+
+fn verify(wanted: impl Fn(Area) -> bool, full: bool) -> Result<()> {
+    let mut sample = Sample::fresh()?;
+    let mut old = Postgres::start(Engine::Postgres15)?;
+    let mut failed = 0;
+    if wanted(Area::Glibc) {
+        failed += verify_glibc::verify(&mut old, &mut sample, full)?;
+    }
+    ensure!(failed == 0, "{failed} checks found differences");
+    Ok(())
 }

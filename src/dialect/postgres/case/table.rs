@@ -1,0 +1,76 @@
+//! Case mappings that go a character at a time, as recorded from the server.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use super::{Case, Set};
+
+// The files are embedded, and the tests use each of them.
+pub(super) static GLIBC: LazyLock<Table> =
+    LazyLock::new(|| super::read(include_str!("../../../../compat/postgres/libc.json")));
+pub(super) static SIMPLE: LazyLock<Table> =
+    LazyLock::new(|| super::read(include_str!("../../../../compat/postgres/pg_c_utf8.json")));
+pub(super) static FULL: LazyLock<Table> = LazyLock::new(|| {
+    super::read(include_str!(
+        "../../../../compat/postgres/pg_unicode_fast.json"
+    ))
+});
+
+#[derive(Default, Deserialize)]
+pub(super) struct Table {
+    lower: HashMap<char, Box<str>>,
+    upper: HashMap<char, Box<str>>,
+    /// Where it is not the upper case.
+    title: HashMap<char, Box<str>>,
+    alphanumeric: Set,
+    /// This and the next decide whether a sigma ends its word. They are empty if it does not matter.
+    cased: Set,
+    ignorable: Set,
+}
+
+impl Table {
+    /// A character that `keeps` refuses is never the result.
+    pub fn map(
+        &self,
+        text: &str,
+        case: Case,
+        turkic: bool,
+        keeps: impl Fn(char) -> bool,
+    ) -> String {
+        let (mut mapped, mut in_word) = (String::with_capacity(text.len()), false);
+        for (at, c) in text.char_indices() {
+            let own = if in_word { Case::Lower } else { case };
+            in_word = case == Case::Title && self.alphanumeric.contains(c);
+            let found = match (own, c) {
+                (Case::Lower, 'I') if turkic => Some("ı"),
+                (Case::Upper | Case::Title, 'i') if turkic => Some("İ"),
+                (_, '\0'..='\x7F') => {
+                    mapped.push(own.of_ascii(c));
+                    continue;
+                }
+                (Case::Lower, 'Σ') if self.ends_word(text, at) => Some("ς"),
+                (Case::Lower, _) => self.lower.get(&c).map(Box::as_ref),
+                (Case::Upper, _) => self.upper.get(&c).map(Box::as_ref),
+                (Case::Title, _) => self.title.get(&c).or(self.upper.get(&c)).map(Box::as_ref),
+            };
+            match found.filter(|found| found.chars().all(&keeps)) {
+                Some(found) => mapped.push_str(found),
+                None => mapped.push(c),
+            }
+        }
+        mapped
+    }
+
+    /// Unlike Unicode, PostgreSQL takes a sigma after nothing but ignorable characters for final.
+    fn ends_word(&self, text: &str, sigma: usize) -> bool {
+        let (before, after) = text.split_at(sigma);
+        let counts = |&c: &char| !self.ignorable.contains(c);
+        let is_cased = |c| self.cased.contains(c);
+        is_cased('Σ')
+            && !before.is_empty()
+            && before.chars().rfind(counts).is_none_or(is_cased)
+            && !after.chars().skip(1).find(counts).is_some_and(is_cased)
+    }
+}

@@ -1,0 +1,139 @@
+//! The provider `icu`.
+
+use super::catalog;
+use super::encoding::Encoding;
+use super::options::invalid;
+use crate::dialect::{Catalog, Entry, icu};
+use crate::{Dialect, Error, ErrorKind, Fidelity, Result, name};
+
+pub(super) struct Locale {
+    pub tag: String,
+    /// Whether it was asked for as `unicode`, the SQL standard's name for the root.
+    pub is_unicode: bool,
+    pub deterministic: bool,
+    pub rules: Option<String>,
+}
+
+/// The tag of a collation named `unicode` or `TAG-x-icu`. Each release of ICU adds locales, so the
+/// tag need not be in the catalog.
+pub(super) fn predefined(word: &str) -> Result<Option<String>> {
+    let folded = name::fold(word);
+    if folded == "unicode" {
+        return Ok(Some("und".to_owned()));
+    }
+    let Some(folded) = folded.strip_suffix("xicu") else {
+        return Ok(None);
+    };
+    let mut tags = catalog::locales()?.icu.iter();
+    Ok(match tags.find(|tag| name::matches(tag, folded)) {
+        Some(tag) => Some((*tag).to_owned()),
+        None => word
+            .to_ascii_lowercase()
+            .strip_suffix("-x-icu")
+            .map(str::to_owned),
+    })
+}
+
+/// A keyword of ICU's older syntax, `de@collation=phonebook`, as a tag spells it.
+fn keyword(pair: &str) -> Option<String> {
+    let (key, value) = pair.split_once('=')?;
+    let key = match key.trim() {
+        "collation" => "co",
+        "colalternate" => "ka",
+        "colbackwards" => "kb",
+        "colcaselevel" => "kc",
+        "colcasefirst" => "kf",
+        "colnormalization" => "kk",
+        "colnumeric" => "kn",
+        "colreorder" => "kr",
+        "colstrength" => "ks",
+        key if key.len() == 2 => key,
+        _ => return None,
+    };
+    let value = match value.trim() {
+        "phonebook" => "phonebk",
+        "traditional" => "trad",
+        "dictionary" => "dict",
+        "gb2312han" => "gb2312",
+        "non-ignorable" => "noignore",
+        "yes" | "on" => "true",
+        "no" | "off" => "false",
+        "primary" => "level1",
+        "secondary" => "level2",
+        "tertiary" => "level3",
+        "quaternary" => "level4",
+        "identical" => "identic",
+        value => value,
+    };
+    Some(format!("-{key}-{value}"))
+}
+
+/// A locale in any of the spellings that PostgreSQL accepts, as a canonical tag.
+pub(super) fn language_tag(locale: &str) -> Result<String> {
+    let malformed = || {
+        invalid(format!("{locale:?} is not an ICU locale"))
+            .with_hint("write a language tag, such as de-DE or und-u-ks-level2")
+    };
+    let lower = locale.to_ascii_lowercase();
+    let (base, keywords) = lower.split_once('@').unwrap_or((&lower, ""));
+    let base = base.split('.').next().unwrap_or(base).replace('_', "-");
+    let mut tag = match base.as_str() {
+        "" | "root" => "und".to_owned(),
+        "c" | "posix" | "en-us-posix" => "en-us-u-va-posix".to_owned(),
+        _ => base,
+    };
+    for pair in keywords.split(';').filter(|pair| !pair.is_empty()) {
+        tag += if tag.contains("-u-") { "" } else { "-u" };
+        tag += &keyword(pair).ok_or_else(malformed)?;
+    }
+    let parsed = icu_locale_core::Locale::try_from_str(&tag);
+    Ok(parsed.map_err(|_| malformed())?.to_string())
+}
+
+impl Locale {
+    pub fn predefined(tag: &str, is_unicode: bool) -> Self {
+        Self {
+            tag: tag.to_owned(),
+            is_unicode,
+            deterministic: true,
+            rules: None,
+        }
+    }
+
+    pub fn own_name(&self) -> Result<Option<String>> {
+        let is_plain = self.deterministic && self.rules.is_none();
+        Ok(
+            (is_plain && self.is_listed()?).then(|| match self.is_unicode {
+                true => "unicode".to_owned(),
+                false => format!("{}-x-icu", self.tag),
+            }),
+        )
+    }
+
+    pub fn entry(&self, catalog: &Catalog, name: &str, encoding: Encoding) -> Result<Entry> {
+        let charset = encoding.charset()?;
+        if self.rules.is_some() {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "rules are not supported yet",
+            ));
+        }
+        let mut entry = match icu::entry(catalog, &self.tag, charset) {
+            Err(error) if self.is_listed()? && error.kind() != ErrorKind::InvalidData => {
+                let mut root = icu::entry(catalog, "und", charset)?;
+                root.info.fidelity = Fidelity::Approximate;
+                root.info.note = Some(format!("{}; this is root order", error.message()).into());
+                root
+            }
+            entry => entry?,
+        };
+        entry.info.name = format!("postgres:{name}");
+        entry.info.dialect = Dialect::Postgres;
+        entry.info.tie_break = self.deterministic;
+        Ok(entry)
+    }
+
+    fn is_listed(&self) -> Result<bool> {
+        Ok(catalog::locales()?.icu.contains(&self.tag.as_str()))
+    }
+}

@@ -1,0 +1,280 @@
+//! One locale's table in memory. Its pages are decoded when text first touches them.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::code;
+use super::format::{self, Element, Family, Header, LEVELS, Pages};
+use super::guesses::Guesses;
+use crate::{Error, ErrorKind, Result};
+
+pub(super) static PACK: &[u8] = include_bytes!("../../../compat/glibc/orders.bin");
+
+/// In a summary: the character starts a contraction.
+pub(super) const STARTS: u32 = 1;
+/// In a summary: the character may be the second or a later one of a contraction.
+pub(super) const CONTINUES: u32 = 2;
+/// In a summary: the character has several first-level weights, which the summary cannot hold.
+pub(super) const SEVERAL: u32 = 4;
+/// The part of a summary that holds flags. The rest is the first-level code, or 0 for none.
+pub(super) const FLAGS: u32 = 0xFF;
+
+/// The characters that UTF-8 spells in one or two bytes.
+const NEAR: usize = 0x800;
+
+/// An element's codes: a word with the count on each level, then the codes themselves.
+#[derive(Clone, Copy)]
+pub(super) struct Codes<'a>(&'a [u32]);
+
+impl<'a> Codes<'a> {
+    pub const NONE: Self = Self(&[]);
+    const BACKWARD: u32 = 1 << 31;
+
+    fn append(element: &Element, header: &Header, pool: &mut Vec<u32>) -> u32 {
+        let start = pool.len() as u32;
+        let counts = element.weights.each_ref().map(|w| w.len() as u8);
+        pool.push(u32::from_le_bytes(counts) | if element.backward { Self::BACKWARD } else { 0 });
+        for (weights, level) in element.weights.iter().zip(&header.levels) {
+            pool.extend(weights.iter().map(|&weight| code::of(weight, level)));
+        }
+        start
+    }
+
+    #[inline]
+    pub fn is_backward(self) -> bool {
+        self.0.first().is_some_and(|h| h & Self::BACKWARD != 0)
+    }
+
+    #[inline]
+    pub fn on(self, level: usize) -> &'a [u32] {
+        let Some((head, codes)) = self.0.split_first() else {
+            return &[];
+        };
+        let counts: [u8; LEVELS] = (head & !Self::BACKWARD).to_le_bytes();
+        let before = counts.iter().take(level).map(|&n| usize::from(n)).sum();
+        let count = counts.get(level).map_or(0, |&n| usize::from(n));
+        codes.get(before..before + count).unwrap_or_default()
+    }
+}
+
+pub(super) struct Page {
+    summaries: [u32; 256],
+    /// Where each character's own element is in the pool.
+    own: [Option<u32>; 256],
+    /// The low byte of the first character, the rest, and the place in the pool. They are in the
+    /// order of that byte, and longest first within it.
+    contractions: Vec<(u8, String, u32)>,
+    pool: Vec<u32>,
+}
+
+impl Page {
+    #[inline]
+    fn codes(&self, at: u32) -> Codes<'_> {
+        Codes(self.pool.get(at as usize..).unwrap_or_default())
+    }
+
+    #[inline]
+    pub fn own(&self, c: char) -> Option<Codes<'_>> {
+        self.own[c as usize & 0xFF].map(|at| self.codes(at))
+    }
+
+    /// The rest and the codes of each contraction that starts with `c`, longest first.
+    pub fn contractions(&self, c: char) -> impl Iterator<Item = (&str, Codes<'_>)> {
+        let low = c as u8;
+        let first = self.contractions.partition_point(|(l, ..)| *l < low);
+        let found = self.contractions.iter().skip(first);
+        found
+            .take_while(move |(l, ..)| *l == low)
+            .map(|(_, rest, at)| (rest.as_str(), self.codes(*at)))
+    }
+}
+
+pub(super) struct Locale {
+    /// The summaries of the first [`NEAR`] characters, one step away.
+    pub near: [u32; NEAR],
+    pub header: Header,
+    /// The code of each level's common weight, or 0.
+    pub commons: [u32; LEVELS],
+    undefined: Vec<u32>,
+    /// The shared table's pages, if this is a patch.
+    shared: Pages<'static>,
+    own: Pages<'static>,
+    /// For each page number, its place in `pages`. A page with nothing on it has none.
+    places: Vec<u16>,
+    pages: Vec<OnceLock<Box<Page>>>,
+    table: &'static [u8],
+    digest: OnceLock<u64>,
+    guesses: OnceLock<Box<Guesses>>,
+}
+
+impl Locale {
+    /// The table of this name, which all its users share.
+    pub fn named(name: &str) -> Result<Arc<Self>> {
+        static OPEN: LazyLock<Mutex<HashMap<String, Arc<Locale>>>> = LazyLock::new(Mutex::default);
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(locale) = open.get(name) {
+            return Ok(locale.clone());
+        }
+        let locale = Self::read(name).map(Arc::new).ok_or_else(|| {
+            let message = format!("the table of the glibc locale {name} is missing or damaged");
+            Error::new(ErrorKind::InvalidData, message)
+        })?;
+        open.insert(name.to_owned(), locale.clone());
+        Ok(locale)
+    }
+
+    fn shared_table() -> &'static [u8] {
+        format::read_pack(PACK).next().unwrap_or_default().1
+    }
+
+    fn read(name: &str) -> Option<Self> {
+        let (_, table) = format::read_pack(PACK).find(|(n, _)| *n == name.as_bytes())?;
+        let (header, own) = format::read_table(table)?;
+        let shared = match header.is_patch {
+            true => format::read_table(Self::shared_table())?.1,
+            false => Pages::new(),
+        };
+        let (mut places, mut pages) = (Vec::new(), Vec::new());
+        let stored = shared.iter().chain(&own).map(|&(number, _)| number);
+        let flagged = header.continuations.iter().map(|&c| u32::from(c) >> 8);
+        for number in stored.chain(flagged).map(|number| number as usize) {
+            places.resize(places.len().max(number + 1), u16::MAX);
+            if places[number] == u16::MAX {
+                places[number] = pages.len() as u16;
+                pages.push(OnceLock::new());
+            }
+        }
+        let mut undefined = Vec::new();
+        Codes::append(&header.undefined, &header, &mut undefined);
+        let common = |at: usize| match header.levels.get(at) {
+            Some(level) if level.common != 0 => code::of(level.common, level),
+            _ => 0,
+        };
+        let mut locale = Self {
+            near: [0; NEAR],
+            commons: std::array::from_fn(common),
+            header,
+            undefined,
+            shared,
+            own,
+            places,
+            pages,
+            table,
+            digest: OnceLock::new(),
+            guesses: OnceLock::new(),
+        };
+        locale.near = std::array::from_fn(|at| locale.far_summary(at as u32));
+        Some(locale)
+    }
+
+    /// What each byte of an undefined character weighs.
+    pub fn undefined(&self) -> Codes<'_> {
+        Codes(&self.undefined)
+    }
+
+    fn undefined_summary(&self) -> u32 {
+        match self.undefined().on(0) {
+            [] => 0,
+            _ => SEVERAL,
+        }
+    }
+
+    #[inline]
+    pub fn page(&self, number: u32) -> Option<&Page> {
+        let place = usize::from(*self.places.get(number as usize)?);
+        Some(self.pages.get(place)?.get_or_init(|| self.decode(number)))
+    }
+
+    /// A character's first-level code and flags.
+    #[inline]
+    pub fn summary(&self, c: u32) -> u32 {
+        match self.near.get(c as usize) {
+            Some(&summary) => summary,
+            None => self.far_summary(c),
+        }
+    }
+
+    fn far_summary(&self, c: u32) -> u32 {
+        match self.page(c >> 8) {
+            Some(page) => page.summaries[c as usize & 0xFF],
+            None => self.undefined_summary(),
+        }
+    }
+
+    fn families(&self, number: u32) -> [Family; 256] {
+        let stored = |pages: &Pages<'static>| {
+            let at = pages.binary_search_by_key(&number, |&(number, _)| number);
+            at.map_or(&[][..], |at| pages[at].1)
+        };
+        let mut families = [const { Family::new() }; 256];
+        // The data is embedded, and the tests decode every page of it.
+        let _ = format::read_page(stored(&self.shared), |low, mut family| {
+            self.header.shift(&mut family);
+            families[usize::from(low)] = family;
+        });
+        let _ = format::read_page(stored(&self.own), |low, family| {
+            families[usize::from(low)] = family;
+        });
+        families
+    }
+
+    #[cold]
+    fn decode(&self, number: u32) -> Box<Page> {
+        let mut page = Box::new(Page {
+            summaries: [self.undefined_summary(); 256],
+            own: [None; 256],
+            contractions: Vec::new(),
+            pool: Vec::new(),
+        });
+        for (low, mut family) in self.families(number).into_iter().enumerate() {
+            // The character's own element comes first, and the contractions add their flag to it.
+            family.sort_by_key(|(rest, _)| (!rest.is_empty(), usize::MAX - rest.len()));
+            for (rest, element) in family {
+                let at = Codes::append(&element, &self.header, &mut page.pool);
+                if rest.is_empty() {
+                    page.own[low] = Some(at);
+                    page.summaries[low] = match page.codes(at).on(0) {
+                        [] => 0,
+                        &[only] => only,
+                        _ => SEVERAL,
+                    };
+                } else {
+                    page.summaries[low] |= STARTS;
+                    page.contractions.push((low as u8, rest, at));
+                }
+            }
+        }
+        for &c in &self.header.continuations {
+            if u32::from(c) >> 8 == number {
+                page.summaries[c as usize & 0xFF] |= CONTINUES;
+            }
+        }
+        page
+    }
+
+    /// The text of every contraction.
+    pub fn contractions(&self) -> Vec<String> {
+        let mut all = Vec::new();
+        for number in 0..self.places.len() as u32 {
+            for (low, rest, _) in self.page(number).iter().flat_map(|p| &p.contractions) {
+                let first = char::from_u32(number << 8 | u32::from(*low));
+                all.push(first.into_iter().chain(rest.chars()).collect());
+            }
+        }
+        all
+    }
+
+    pub fn guesses(&self) -> &Guesses {
+        let own = |c: char| self.page(u32::from(c) >> 8)?.own(c);
+        let near = (0..NEAR as u32).filter_map(char::from_u32);
+        (self.guesses).get_or_init(|| Guesses::new(near.filter_map(own)))
+    }
+
+    pub fn digest(&self) -> u64 {
+        static SHARED: LazyLock<u64> = LazyLock::new(|| xxh3_64(Locale::shared_table()));
+        let seed = || if self.header.is_patch { *SHARED } else { 0 };
+        *(self.digest).get_or_init(|| xxh3_64_with_seed(self.table, seed()))
+    }
+}

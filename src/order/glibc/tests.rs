@@ -1,0 +1,83 @@
+use super::*;
+
+const PIECES: &[&str] = &[
+    "a", "A", "b", "c", "h", "ch", "l", "·", "aa", "å", "é", "ß", "ﬃ", " ", " ", "\u{A0}", "\t",
+    "-", "1", "\u{301}", "\u{306}", "и", "й", "เ", "ก", "中", "가", "\u{378}", "😀", "\0", "\u{1}",
+];
+const ILL_FORMED: &[&[u8]] = &[b"\x80", b"\xC3", b"\xE0\xB9", b"\xED\xA0\x80", b"\xFF"];
+
+fn text(rng: &mut fastrand::Rng) -> Vec<u8> {
+    let count = rng.usize(..4);
+    let piece = |_| match rng.u8(..40) {
+        0..3 => ILL_FORMED[rng.usize(..ILL_FORMED.len())].to_vec(),
+        3 => b"a".repeat(rng.usize(80..90)),
+        _ => PIECES[rng.usize(..PIECES.len())].into(),
+    };
+    (0..count).flat_map(piece).collect()
+}
+
+fn written(write: impl FnOnce(&mut Sink<'_>)) -> Vec<u8> {
+    let mut buffer = vec![0; 8192];
+    let mut sink = Sink::whole(&mut buffer);
+    write(&mut sink);
+    let len = sink.len();
+    buffer[..len].to_vec()
+}
+
+fn orders() -> impl Iterator<Item = Glibc> {
+    format::read_pack(locale::PACK).map(|(name, _)| Glibc {
+        locale: Locale::named(str::from_utf8(name).unwrap()).unwrap(),
+        charset: Charset::utf8(),
+        is_utf8: true,
+    })
+}
+
+#[test]
+fn every_stored_page_decodes() {
+    let mut characters = 0;
+    for (_, table) in format::read_pack(locale::PACK) {
+        for (_, page) in format::read_table(table).unwrap().1 {
+            format::read_page(page, |_, _| characters += 1).unwrap();
+        }
+    }
+    assert!(characters > 100_000, "only {characters} characters");
+}
+
+#[test]
+fn the_fast_path_keys_and_stems_agree_with_the_plain_path() {
+    let (mut rng, mut cases) = (fastrand::Rng::with_seed(5), 0);
+    for order in orders() {
+        let contractions = order.contractions();
+        for round in 0..1500 {
+            let (form, pad) = (Form::Utf8, round % 3 == 0);
+            let (mode, head, tail) = (Mode { form, pad }, text(&mut rng), text(&mut rng));
+            let [a, b] = [(); 2].map(|()| [&head[..], &text(&mut rng), &tail].concat());
+            let [x, y] = [&a, &b].map(|t| written(|sink| order.write_key(t, mode, sink)));
+            let plain = order.compare_from(0, trim(&a, mode), trim(&b, mode), mode);
+            assert_eq!(order.compare(&a, &b, mode), plain, "{a:x?} {b:x?}");
+            assert_eq!(x.cmp(&y), plain, "{a:x?} {b:x?} {mode:?}");
+            assert!(!x.contains(&0) && x.len() <= order.max_key_len(a.len()));
+            let spans_the_end = |text: &String| {
+                let mut cuts = (1..text.len()).map(|at| text.as_bytes().split_at(at));
+                cuts.any(|(x, y)| head.ends_with(x) && a[head.len()..].starts_with(y))
+            };
+            let stem = written(|sink| order.write_stem(&head, mode, sink));
+            assert!(
+                x.starts_with(&stem) || contractions.iter().any(spans_the_end),
+                "{head:x?} {a:x?} {mode:?}"
+            );
+            cases += 1;
+        }
+    }
+    assert!(cases > 100_000, "only {cases} cases");
+}
+
+#[test]
+fn plain_text_takes_a_byte_a_character_and_few_more() {
+    let order = load("en_US", Charset::utf8()).unwrap();
+    let (form, pad) = (Form::Utf8, false);
+    for (text, most) in [("collation", 4), ("New York", 9), ("ПРИВЕТ", 8)] {
+        let key = written(|sink| order.write_key(text.as_bytes(), Mode { form, pad }, sink));
+        assert!(key.len() <= text.chars().count() + most, "{text}: {key:x?}");
+    }
+}
