@@ -1,0 +1,46 @@
+//! The commands, a file for each.
+
+mod compare;
+mod completions;
+mod convert;
+mod key;
+mod list;
+mod resolve;
+mod sort;
+
+use anyhow::Result;
+
+use crate::context::Context;
+
+/// How a command ended, if not with an error.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Outcome {
+    Fine,
+    /// It found what it looks for: disorder, a collision, drift.
+    Finding,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Sort(sort::Args),
+    Compare(compare::Args),
+    Key(key::Args),
+    Convert(convert::Args),
+    Resolve(resolve::Args),
+    List(list::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub fn run(self, context: &Context) -> Result<Outcome> {
+        match self {
+            Self::Sort(args) => sort::run(args, context),
+            Self::Compare(args) => compare::run(args, context),
+            Self::Key(args) => key::run(args, context),
+            Self::Convert(args) => convert::run(args),
+            Self::Resolve(args) => resolve::run(args, context),
+            Self::List(args) => list::run(args, context),
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! `collatrix resolve`.
+
+use anyhow::Result;
+use collatrix::{Charset, Collation, ErrorKind, Fidelity, Pad};
+use serde::Serialize;
+
+use super::Outcome;
+use crate::context::Context;
+use crate::describe::{self, CharsetFacts, CollationFacts, Treatment};
+use crate::output::{self, Output};
+use crate::wording::{quoted, visible};
+
+const EXAMPLES: &str = "\
+Examples:
+  collatrix resolve utf8mb4_general_ci
+  collatrix resolve firebird:UNICODE_CI_AI --json
+  collatrix resolve mysql:latin1";
+
+/// Explain what the name of a collation or a charset means
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The name, with or without its dialect
+    name: String,
+    /// Print a JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Resolved<'a> {
+    #[serde(flatten)]
+    facts: CollationFacts<'a>,
+    /// The kinds of difference of which it ignores at least one sample.
+    ignores: Vec<&'static str>,
+}
+
+pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+    let collation = match context.catalog().collation(&args.name) {
+        Ok(collation) => collation,
+        Err(error) if error.kind() == ErrorKind::UnknownName => {
+            return match Charset::named(&args.name) {
+                Err(other) if other.kind() == ErrorKind::UnknownName => Err(error.into()),
+                charset => resolve_charset(charset?, args.json),
+            };
+        }
+        Err(error) => return Err(error.into()),
+    };
+    let treatments = describe::treatments(&collation);
+    output::report(|out| {
+        if !args.json {
+            return explain(&collation, &treatments, out);
+        }
+        let ignored = treatments.iter().filter(|t| t.equal.is_some());
+        Ok(out.json(&Resolved {
+            facts: CollationFacts::of(collation.info()),
+            ignores: ignored.map(|treatment| treatment.kind).collect(),
+        })?)
+    })?;
+    Ok(Outcome::Fine)
+}
+
+fn explain(collation: &Collation, treatments: &[Treatment], out: &mut Output) -> Result<()> {
+    let info = collation.info();
+    out.line(visible(info.name()))?;
+    field(out, "id", info.id().map(|id| id.to_string()))?;
+    let charset = info.charset();
+    field(out, "charset", [format!("{charset}, {}", width(charset))])?;
+    field(out, "locale", info.locale())?;
+    let ignored: Vec<_> = treatments.iter().filter_map(ignored).collect();
+    let nothing = ignored.is_empty().then(|| "none of the samples".into());
+    field(out, "ignores", ignored.into_iter().chain(nothing))?;
+    let heeded = treatments.iter().filter(|t| t.equal.is_none());
+    let heeded = Vec::from_iter(heeded.map(|treatment| treatment.kind)).join(", ");
+    field(out, "tells apart", Some(heeded).filter(|h| !h.is_empty()))?;
+    let padding = match info.pad() {
+        Pad::None => r#"NO PAD: trailing spaces are characters like any other"#,
+        Pad::Trim => r#"trailing spaces are cut off, so "a" = "a ""#,
+        _ => r#"PAD SPACE: the shorter string is filled up with spaces, so "a" = "a ""#,
+    };
+    field(out, "padding", [padding])?;
+    let ties = "strings that weigh the same are ordered by their bytes";
+    field(out, "ties", info.tie_break().then_some(ties))?;
+    let fidelity = match info.fidelity() {
+        Fidelity::Exact => "exact: no known difference",
+        Fidelity::Versioned => "versioned: the engine's ICU algorithm, on the pinned CLDR data",
+        _ => "approximate: results may differ from the engine's",
+    };
+    field(out, "fidelity", [fidelity])?;
+    field(out, "note", info.note())?;
+    field(out, "data", [info.data_version()])
+}
+
+fn ignored(treatment: &Treatment) -> Option<String> {
+    let pair = |[a, b]: [&str; 2], sign| format!("{} {sign} {}", quoted(a), quoted(b));
+    let (kind, equal) = (treatment.kind, pair(treatment.equal?, '='));
+    Some(match treatment.unequal {
+        Some(unequal) => format!("{kind}, in part: {equal}, but {}", pair(unequal, '≠')),
+        None => format!("{kind}: {equal}"),
+    })
+}
+
+fn resolve_charset(charset: Charset, json: bool) -> Result<Outcome> {
+    output::report(|out| {
+        if json {
+            return Ok(out.json(&CharsetFacts::of(charset))?);
+        }
+        out.line(charset.name())?;
+        field(out, "id", charset.id().map(|id| id.to_string()))?;
+        field(out, "charset", [width(charset)])?;
+        field(out, "aliases", charset.aliases())?;
+        field(out, "collation", charset.default_collation())
+    })?;
+    Ok(Outcome::Fine)
+}
+
+fn width(charset: Charset) -> String {
+    match (charset.min_bytes(), charset.max_bytes()) {
+        (1, 1) => "1 byte a character".into(),
+        (min, max) if min == max => format!("{min} bytes a character"),
+        (min, max) => format!("{min} to {max} bytes a character"),
+    }
+}
+
+/// Prints a label and its values, one to a line; nothing, if there are none.
+fn field(
+    out: &mut Output,
+    mut label: &str,
+    values: impl IntoIterator<Item: AsRef<str>>,
+) -> Result<()> {
+    for value in values {
+        out.line(format!("  {label:13}{}", visible(value.as_ref())))?;
+        label = "";
+    }
+    Ok(())
+}

@@ -1,0 +1,62 @@
+//! The options that every command takes, and the catalog that they make.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+use collatrix::{Catalog, Collation, Fidelity, IcuData};
+
+use crate::{failure, input};
+
+/// Some fifty times the size of the pinned blob.
+const MOST_DATA_BYTES: u64 = 64 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// Use this blob of ICU data in place of the pinned one
+    #[arg(long, global = true, value_name = "FILE")]
+    icu_data: Option<PathBuf>,
+    /// Fail on a collation whose fidelity is `approximate`, instead of warning
+    #[arg(long, global = true)]
+    refuse_approximate: bool,
+}
+
+pub struct Context {
+    catalog: Catalog,
+    warned: RefCell<HashSet<String>>,
+}
+
+impl Context {
+    pub fn new(options: &Options) -> Result<Self> {
+        let mut catalog = Catalog::new();
+        if let Some(path) = &options.icu_data {
+            let blob = input::read_bytes(path, MOST_DATA_BYTES)?;
+            let data = IcuData::from_bytes(blob).with_context(|| path.display().to_string())?;
+            catalog = catalog.with_icu_data(data);
+        }
+        if options.refuse_approximate {
+            catalog = catalog.with_least_fidelity(Fidelity::Versioned);
+        }
+        let warned = RefCell::default();
+        Ok(Self { catalog, warned })
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// Opens a collation, with one warning if it is approximate.
+    pub fn collation(&self, name: &str) -> Result<Collation> {
+        let collation = self.catalog.collation(name)?;
+        let info = collation.info();
+        if info.fidelity() == Fidelity::Approximate
+            && self.warned.borrow_mut().insert(info.name().to_owned())
+        {
+            let reason = info.note().unwrap_or("it may differ from its engine");
+            failure::warn(format_args!("{} is approximate: {reason}", info.name()));
+        }
+        Ok(collation)
+    }
+}

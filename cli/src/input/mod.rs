@@ -1,0 +1,48 @@
+//! The one place that reads users' files: bytes, then text, then lines.
+
+mod lines;
+mod sniff;
+mod source;
+mod text;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use collatrix::Charset;
+
+pub use self::lines::{Lines, split_lines};
+pub use self::source::Source;
+pub use self::text::Text;
+
+/// The options of a command that reads text.
+#[derive(clap::Args)]
+#[group(id = "input")]
+pub struct Options {
+    /// The input's charset, if it has no byte-order mark [default: UTF-8]
+    #[arg(long, value_name = "CHARSET")]
+    encoding: Option<String>,
+}
+
+impl Options {
+    /// The text of a file, or of standard input if there is none or it is `-`.
+    pub fn text(&self, path: Option<&Path>) -> Result<Text> {
+        let encoding = self.encoding.as_deref().map(Charset::named).transpose()?;
+        Text::new(Source::open(path)?, encoding)
+    }
+
+    /// The same, line by line.
+    pub fn lines(&self, path: Option<&Path>) -> Result<Lines> {
+        self.text(path).map(Lines::new)
+    }
+}
+
+/// All of a file that has no reason to be longer than `most` bytes.
+pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let (mut source, mut bytes) = (Source::open(Some(path))?, Vec::new());
+    while source.read(&mut bytes)? {
+        if bytes.len() as u64 > most {
+            bail!("{}: longer than the limit of {most} bytes", source.name());
+        }
+    }
+    Ok(bytes)
+}
