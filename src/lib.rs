@@ -39,7 +39,7 @@ pub mod internal {
     pub mod glibc {
         pub use crate::order::glibc::*;
     }
-    pub mod narrow {
-        pub use crate::order::narrow::*;
+    pub mod firebird {
+        pub use crate::dialect::firebird::{Creation, creation};
     }
 }

@@ -1,12 +1,147 @@
-use super::{Catalog, Entry};
-use crate::{Dialect, Result};
+//! The `firebird` dialect. See docs/firebird.md.
 
-/// The collation with this bare name, if the dialect has it.
-pub(super) fn find(_: &Catalog, _: Dialect, _name: &str) -> Result<Option<Entry>> {
-    Ok(None)
+mod catalog;
+mod definition;
+
+use std::sync::Arc;
+
+use self::catalog::{Kind, rows};
+use self::definition::{AI, CI, Definition, NUMERIC};
+use super::{Catalog, Entry, Recipe, icu};
+use crate::collation::split_modifiers;
+use crate::order::Order;
+use crate::order::narrow::{Folded, Legacy, Simple, Trailing, damaged, hex_pairs};
+use crate::{Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, Pad, Result, Strength};
+
+static LEGACY: &str = include_str!("../../../compat/firebird/legacy.txt");
+static KSC_MOVES: &str = include_str!("../../../compat/firebird/ksc_dictionary.txt");
+
+const SORTS_OTHERWISE: &str = "Firebird's ORDER BY disagrees with its own comparison operators \
+    here; this follows the operators";
+const ICU_NOTE: &str = "Firebird uses the host's ICU; against ICU 72 this differs on Han order, on \
+    characters that CLDR has added or moved since, and on accents out of canonical order";
+
+pub(super) fn find(catalog: &Catalog, _: Dialect, name: &str) -> Result<Option<Entry>> {
+    let definition = Definition::parse(name)?;
+    definition.map(|found| entry(catalog, &found)).transpose()
 }
 
-/// The dialect's collations.
-pub(super) fn list(_: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
-    Ok(Vec::new())
+pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
+    let built_in = rows()?.collations.iter().filter(|row| row.id.is_some());
+    built_in
+        .map(|row| entry(catalog, &Definition::of(row)))
+        .collect()
+}
+
+/// How to get a collation that Firebird does not have built in.
+pub struct Creation {
+    /// What to write after COLLATE. It needs no quotes.
+    pub sql_name: String,
+    /// The `CREATE COLLATION` statement, without a terminator.
+    pub statement: String,
+}
+
+/// What a server needs to have this collation, or `None` if it is built in. It is an error if no
+/// statement can make it.
+pub fn creation(info: &CollationInfo) -> Result<Option<Creation>> {
+    let definition = Definition::parse(split_modifiers(info.bare_name()).0)?;
+    let is_possible = |found: &Definition| {
+        let has_pad = [found.base.pad, Pad::None].contains(&info.pad);
+        info.dialect == Dialect::Firebird && has_pad && !info.tie_break
+    };
+    let Some(mut definition) = definition.filter(is_possible) else {
+        let message = format!("no CREATE COLLATION in Firebird makes {}", info.name);
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    };
+    definition.pad = info.pad;
+    definition.check()?;
+    Ok((!definition.is_built_in()).then(|| Creation {
+        sql_name: definition.sql_name(),
+        statement: definition.statement(),
+    }))
+}
+
+fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
+    let Definition { base, set, .. } = *definition;
+    let charset = Charset::named(&format!("firebird:{}", base.charset))?;
+    let version = rows()?.engine.to_ascii_lowercase().replace(' ', "-");
+    let name = definition.name();
+    let mut info = CollationInfo::new(Dialect::Firebird, &name, charset, Fidelity::Exact, version);
+    info.id = base.id.filter(|_| definition.is_built_in());
+    info.pad = base.pad;
+    info.strength = match set & (CI | AI) {
+        0 | AI => None,
+        CI => Some(Strength::Secondary),
+        _ => Some(Strength::Primary),
+    };
+    let embedded = |key: String, load| Recipe::Embedded { key, load };
+    let recipe = match base.order {
+        Kind::Bytes => Recipe::Bytes,
+        Kind::Octets => embedded("bytes less trailing NULs".into(), load_octets),
+        Kind::Ksc => embedded("firebird KSC_DICTIONARY".into(), load_ksc),
+        Kind::Table => {
+            let line = base.table(set).ok_or_else(damaged)?;
+            embedded(format!("firebird table {line}"), load_legacy)
+        }
+        Kind::Icu => unicode(catalog, definition, &mut info)?,
+    };
+    if base.sorts_otherwise.contains(&set) {
+        (info.fidelity, info.note) = (Fidelity::Approximate, Some(SORTS_OTHERWISE.into()));
+    }
+    info.modify(definition.pad, false);
+    Ok(Entry { info, recipe })
+}
+
+fn unicode(catalog: &Catalog, definition: &Definition, info: &mut CollationInfo) -> Result<Recipe> {
+    let Definition { set, locale, .. } = definition;
+    let mut tag = locale.as_ref().map_or("und".into(), ToString::to_string);
+    if !tag.contains("-u-") {
+        tag += "-u";
+    }
+    tag += match set & (CI | AI | NUMERIC) {
+        NUMERIC.. => "-kn-ks-identic",
+        0 => "-ks-level3",
+        CI => "-ks-level2",
+        _ => "-ks-level1",
+    };
+    let is_folded = set & (CI | NUMERIC) == CI | NUMERIC;
+    let charset = if is_folded {
+        Charset::utf8()
+    } else {
+        info.charset
+    };
+    let icu = icu::entry(catalog, &tag, charset)?;
+    (info.fidelity, info.note) = (Fidelity::Versioned, Some(ICU_NOTE.into()));
+    info.locale.clone_from(&icu.info.locale);
+    info.data_version.clone_from(&icu.info.data_version);
+    if !is_folded {
+        info.strength = icu.info.strength;
+        return Ok(icu.recipe);
+    }
+    let folded = Folded::new(
+        icu.order()?,
+        info.charset,
+        catalog.icu_data()?,
+        set & AI != 0,
+    )?;
+    Ok(Recipe::Built(Arc::new(folded)))
+}
+
+fn load_octets(_: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+    Ok(Arc::new(Simple::new(charset).without(Trailing::Nuls)))
+}
+
+fn load_ksc(_: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+    let put = |order: Simple, (code, anchor): (u32, u32)| {
+        order.put_after(code, &(anchor as u16).to_be_bytes())
+    };
+    let moves = hex_pairs(KSC_MOVES)?.into_iter();
+    Ok(Arc::new(moves.fold(Simple::new(charset), put)))
+}
+
+fn load_legacy(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+    let number = key.rsplit(' ').next().and_then(|n| n.parse().ok());
+    let line = number.and_then(|number| LEGACY.lines().nth(number));
+    let (_label, notation) = line.and_then(|l| l.split_once('\t')).ok_or_else(damaged)?;
+    Ok(Arc::new(Legacy::new(notation, charset)?))
 }

@@ -116,10 +116,18 @@ fn primary_classes(
     contractions: &[Text],
 ) -> Result<Vec<Class>> {
     let sorted = oracle.sort([&alphabet.letters, contractions].concat(), &alphabet.low)?;
-    let probe = |pair: &[Vec<Text>]| [alphabet.floor(&pair[1][0], 1), alphabet.floor(&pair[0][0], 2)];
+    let probe = |pair: &[Vec<Text>]| {
+        [
+            alphabet.floor(&pair[1][0], 1),
+            alphabet.floor(&pair[0][0], 2),
+        ]
+    };
     let answers = oracle.compare(sorted.windows(2).map(probe))?;
     let mut classes: Vec<Class> = Vec::new();
-    for (equals, answer) in sorted.into_iter().zip([Ordering::Greater].iter().chain(&answers)) {
+    for (equals, answer) in sorted
+        .into_iter()
+        .zip([Ordering::Greater].iter().chain(&answers))
+    {
         match classes.last_mut() {
             Some(class) if answer.is_lt() => class.push(equals),
             _ => classes.push(vec![equals]),
@@ -141,10 +149,18 @@ fn split_expansions(
     alphabet: &Alphabet,
     all: Vec<Class>,
 ) -> Result<(Vec<Class>, Vec<Expansion>)> {
-    let probe = |head: &Class, next: &Class| [alphabet.floor(&next[0][0], 1), alphabet.ceiling(&head[0][0])];
+    let probe = |head: &Class, next: &Class| {
+        [
+            alphabet.floor(&next[0][0], 1),
+            alphabet.ceiling(&head[0][0]),
+        ]
+    };
     let answers = oracle.compare(all.windows(2).map(|pair| probe(&pair[0], &pair[1])))?;
     let (mut classes, mut long, mut was_long) = (Vec::<Class>::new(), Vec::new(), false);
-    for (class, answer) in all.into_iter().zip([Ordering::Greater].iter().chain(&answers)) {
+    for (class, answer) in all
+        .into_iter()
+        .zip([Ordering::Greater].iter().chain(&answers))
+    {
         was_long = match classes.last() {
             Some(head) if was_long => oracle.compare([probe(head, &class)])?[0].is_lt(),
             _ => answer.is_lt(),
@@ -160,7 +176,10 @@ fn split_expansions(
             let pair = [&classes[first][0][0][..], &second[0][0]].concat();
             [alphabet.floor(&class[0][0], 1), alphabet.floor(&pair, 2)]
         });
-        let below = oracle.compare(probes)?.iter().position(|answer| answer.is_lt());
+        let below = oracle
+            .compare(probes)?
+            .iter()
+            .position(|answer| answer.is_lt());
         let second = below.context("an expansion has no second character")?;
         expansions.extend(class.concat().into_iter().map(|unit| Expansion {
             unit,
@@ -183,15 +202,22 @@ fn levels(oracle: &mut Oracle<'_>, classes: &[Class]) -> Result<Vec<Vec<Differen
     let neighbours = classes.iter().flat_map(|class| class.windows(2));
     let differences = neighbours.map(|pair| [pair[0][0].clone(), pair[1][0].clone()]);
     sort_in_rounds(differences.collect(), |pairs| {
-        let probes = pairs.iter().flat_map(|[a, b]| [crossed(a, b), crossed(b, a)]);
+        let probes = pairs
+            .iter()
+            .flat_map(|[a, b]| [crossed(a, b), crossed(b, a)]);
         // The stronger difference decides from either place.
         let answers = oracle.compare(probes)?;
-        Ok(answers.chunks(2).map(|both| both[0].cmp(&both[1])).collect())
+        Ok(answers
+            .chunks(2)
+            .map(|both| both[0].cmp(&both[1]))
+            .collect())
     })
 }
 
 fn specials(oracle: &mut Oracle<'_>, mut specials: Vec<Text>) -> Result<Vec<Vec<Text>>> {
-    let probes = specials.iter().map(|special| [vec![special[0], b'1'], vec![b'1']]);
+    let probes = specials
+        .iter()
+        .map(|special| [vec![special[0], b'1'], vec![b'1']]);
     let mut answers = oracle.compare(probes)?.into_iter();
     specials.retain(|_| answers.next() != Some(Ordering::Equal));
     oracle.sort(specials, b"1")
@@ -222,21 +248,41 @@ fn place_expansions(
     expansions: &[Expansion],
     mut known: Vec<Difference>,
 ) -> Result<()> {
-    for (at, Expansion { unit, first, second }) in expansions.iter().enumerate() {
+    for (
+        at,
+        Expansion {
+            unit,
+            first,
+            second,
+        },
+    ) in expansions.iter().enumerate()
+    {
         let members = |class: usize| classes[class].iter().map(|equals| &equals[0]);
-        let pairs = members(*first).flat_map(|a| members(*second).map(move |b| [&a[..], b].concat()));
-        let kin = expansions[..at].iter().filter(|e| (e.first, e.second) == (*first, *second));
+        let pairs =
+            members(*first).flat_map(|a| members(*second).map(move |b| [&a[..], b].concat()));
+        let kin = expansions[..at]
+            .iter()
+            .filter(|e| (e.first, e.second) == (*first, *second));
         let mut rivals: Vec<Text> = pairs.chain(kin.map(|e| e.unit.clone())).collect();
         rivals.sort_by_cached_key(|rival| model.key(rival));
 
         let mut probes: Vec<[Text; 2]> = rivals.iter().map(|r| [r.clone(), unit.clone()]).collect();
-        let less = oracle.compare(probes.clone())?.partition_point(|answer| answer.is_lt());
+        let less = oracle
+            .compare(probes.clone())?
+            .partition_point(|answer| answer.is_lt());
         let nearest = &rivals[less.saturating_sub(1)..rivals.len().min(less + 1)];
         let nearest: Vec<Difference> = nearest.iter().map(|r| [r.clone(), unit.clone()]).collect();
         known.extend(nearest.iter().cloned());
-        for (a, b) in nearest.iter().flat_map(|a| known.iter().map(move |b| (a, b))) {
+        for (a, b) in nearest
+            .iter()
+            .flat_map(|a| known.iter().map(move |b| (a, b)))
+        {
             let flipped = [b[1].clone(), b[0].clone()];
-            probes.extend([b, &flipped].into_iter().flat_map(|b| [crossed(a, b), crossed(b, a)]));
+            probes.extend(
+                [b, &flipped]
+                    .into_iter()
+                    .flat_map(|b| [crossed(a, b), crossed(b, a)]),
+            );
         }
         // The nearest rivals refute a wrong guess soonest.
         probes.reverse();
@@ -245,14 +291,23 @@ fn place_expansions(
         let mut guesses: Vec<Element> = model.units.values().map(|unit| unit.0).collect();
         guesses.retain(|element| element.primary == *first);
         let existing = guesses.clone();
-        for (level, sign) in (0..LEVELS).rev().flat_map(|level| [(level, 1), (level, -1)]) {
+        for (level, sign) in (0..LEVELS)
+            .rev()
+            .flat_map(|level| [(level, 1), (level, -1)])
+        {
             guesses.extend(existing.iter().copied().map(|mut element| {
                 element.lower[level] += sign * (STEP >> (at + 2));
                 element
             }));
         }
-        let seconds = || members(*second).filter(|text| text.len() == 1).map(|text| text[0]);
-        let mut guesses = guesses.iter().flat_map(|&own| seconds().map(move |b| (own, Some(b))));
+        let seconds = || {
+            members(*second)
+                .filter(|text| text.len() == 1)
+                .map(|text| text[0])
+        };
+        let mut guesses = guesses
+            .iter()
+            .flat_map(|&own| seconds().map(move |b| (own, Some(b))));
         let fits = guesses.any(|guess| {
             model.units.insert(unit.clone(), guess);
             let mut questions = probes.iter().zip(&answers);

@@ -73,27 +73,34 @@ impl Model {
         let neighbours = || units.windows(2).map(|pair| (pair[0].1.0, pair[1].1.0));
         let strength = |a: Element, b: Element| (0..LEVELS).find(|&level| differs(a, b, level));
         // Levels that tell nothing are left out, so that equal orders are written alike.
-        let is_used =
-            |&l: &usize| neighbours().any(|(a, b)| a.primary == b.primary && strength(a, b) == Some(l));
+        let is_used = |&l: &usize| {
+            neighbours().any(|(a, b)| a.primary == b.primary && strength(a, b) == Some(l))
+        };
         let used: Vec<usize> = (0..LEVELS).filter(is_used).collect();
         let mut line = String::from(match self.backward && used.contains(&0) {
             true => "backward\t",
             false => "forward\t",
         });
-        let separators = neighbours().map(|(a, b)| {
-            match used.iter().position(|&l| Some(l) == strength(a, b)) {
-                _ if a.primary != b.primary => ' ',
-                Some(level) => [';', ',', '.'][level],
-                None => '=',
-            }
-        });
+        let separators =
+            neighbours().map(
+                |(a, b)| match used.iter().position(|&l| Some(l) == strength(a, b)) {
+                    _ if a.primary != b.primary => ' ',
+                    Some(level) => [';', ',', '.'][level],
+                    None => '=',
+                },
+            );
         for ((unit, (_, second)), separator) in units.iter().zip(separators.chain(['\t'])) {
             line += &hex(unit);
             line.extend(second.map(|byte| format!("/{byte:02X}")));
             line.push(separator);
         }
         let group = |group: &Vec<Text>| group.iter().map(|s| hex(s)).collect::<Vec<_>>().join("=");
-        line += &self.specials.iter().map(group).collect::<Vec<_>>().join(" ");
+        line += &self
+            .specials
+            .iter()
+            .map(group)
+            .collect::<Vec<_>>()
+            .join(" ");
         line.trim_end().to_owned()
     }
 }

@@ -73,7 +73,8 @@ impl Oracle<'_> {
         self.server.execute(&format!(
             "RECREATE TABLE texts (id INT, s VARCHAR({WIDTH}) CHARACTER SET OCTETS)"
         ))?;
-        let rows = texts.iter().enumerate();
+        // Backwards, or a sort that takes two strings for equal might leave them in the right order.
+        let rows = texts.iter().enumerate().rev();
         let rows = rows.map(|(id, text)| [id.to_string().into_bytes(), text.clone()]);
         let insert = "INSERT INTO texts VALUES (?, ?)";
         self.server.query_each(insert, rows).map(drop)

@@ -46,14 +46,15 @@ impl Row {
     pub fn definition(&self, set: usize) -> String {
         let mut sql = match self.id {
             Some(_) => self.name.clone(),
-            None => format!("EXTERNAL ('{}')", self.name),
+            None => format!("EXTERNAL ('{}') PAD SPACE", self.name),
         };
         for (bit, what) in [(CI, "CASE"), (AI, "ACCENT")] {
             let not = if set & bit == 0 { "" } else { "IN" };
             sql += &format!(" {what} {not}SENSITIVE");
         }
         let specific = (2..SWITCHES.len()).filter(|at| self.settable >> at & 1 == 1);
-        let specific = specific.map(|at| format!("{}={}", SWITCHES[at].to_uppercase(), set >> at & 1));
+        let specific =
+            specific.map(|at| format!("{}={}", SWITCHES[at].to_uppercase(), set >> at & 1));
         format!("{sql} '{}'", specific.collect::<Vec<_>>().join(";"))
     }
 
@@ -102,7 +103,10 @@ pub fn rows(server: &mut Firebird) -> Result<Vec<Row>> {
         };
         let is_on = |at: &usize| specific.contains(&format!("{}=1", SWITCHES[*at].to_uppercase()));
         let specific: usize = (2..SWITCHES.len()).filter(is_on).map(|at| 1 << at).sum();
-        let (id, set) = (listed.number(2)?, listed.number(3)? as usize >> 1 | specific);
+        let (id, set) = (
+            listed.number(2)?,
+            listed.number(3)? as usize >> 1 | specific,
+        );
         rows.push(row(server, name, charset, Some(id), order, set)?);
     }
     for listed in &listed {
@@ -160,7 +164,8 @@ fn row(
             AI => "ACCENT INSENSITIVE".into(),
             _ => format!("'{}=1'", switch.to_uppercase()),
         };
-        row.settable |= usize::from(accepts(server, charset, &format!("{name} {attribute}"))?) << at;
+        row.settable |=
+            usize::from(accepts(server, charset, &format!("{name} {attribute}"))?) << at;
     }
     Ok(row)
 }
@@ -185,7 +190,10 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
     let mut idle = 0;
     let variants: Vec<usize> = row.variants().collect();
     for &set in &variants {
-        if let Some(same) = variants.iter().position(|&v| set & idle != 0 && v == set & !idle) {
+        if let Some(same) = variants
+            .iter()
+            .position(|&v| set & idle != 0 && v == set & !idle)
+        {
             row.tables.push(row.tables[same]);
             if row.sorts_otherwise.contains(&variants[same]) {
                 row.sorts_otherwise.push(set);
@@ -200,7 +208,9 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
             let (model, mut texts) = infer(oracle, pairs.unwrap_or_default())?;
             // A sort fills its keys up with zeros, and so takes a last NUL for nothing.
             texts.retain(|text| !text.contains(&0));
-            let expected = texts.windows(2).map(|p| model.key(&p[0]).cmp(&model.key(&p[1])));
+            let expected = texts
+                .windows(2)
+                .map(|p| model.key(&p[0]).cmp(&model.key(&p[1])));
             let sorts_alike = expected.eq(oracle.neighbours_in_sort(&texts)?);
             Ok((model, sorts_alike))
         };
@@ -210,7 +220,8 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
         if set == 0 {
             idle |= NO_COMPRESSIONS * usize::from(pairs.as_ref().is_some_and(Vec::is_empty));
             idle |= NO_EXPANSIONS * usize::from(!model.has_expansions());
-            idle |= SPECIALS_FIRST * usize::from(model.units.len() >= 256 && model.specials.is_empty());
+            idle |=
+                SPECIALS_FIRST * usize::from(model.units.len() >= 256 && model.specials.is_empty());
         }
         row.tables.push(tables.add(name, model.notation()));
         row.sorts_otherwise.extend((!sorts_alike).then_some(set));
@@ -241,31 +252,44 @@ fn ksc_moves(server: &mut Firebird) -> Result<String> {
 fn dropped_marks(server: &mut Firebird) -> Result<String> {
     let definition = "UNICODE_CI_AI 'NUMERIC-SORT=1'";
     // Unicode has no marks in the other planes.
-    let chars: Vec<char> = ('\u{80}'..'\u{20000}').chain('\u{E0000}'..'\u{E1000}').collect();
+    let chars: Vec<char> = ('\u{80}'..'\u{20000}')
+        .chain('\u{E0000}'..'\u{E1000}')
+        .collect();
     let answers = Oracle::derived(server, "UTF8", definition, |oracle| {
         oracle.compare(chars.iter().map(|c| [format!("1{c}"), "1".into()]))
     })?;
     let answers = answers.context("the server has no NUMERIC-SORT")?;
-    let dropped = chars.iter().zip(answers).filter(|(_, answer)| answer.is_eq());
+    let dropped = chars
+        .iter()
+        .zip(answers)
+        .filter(|(_, answer)| answer.is_eq());
     let dropped: Vec<u32> = dropped.map(|(&c, _)| c.into()).collect();
     let ranges = dropped.chunk_by(|a, b| a + 1 == *b);
-    Ok(ranges.map(|run| format!("{:04X} {:04X}\n", run[0], run[run.len() - 1])).collect())
+    Ok(ranges
+        .map(|run| format!("{:04X} {:04X}\n", run[0], run[run.len() - 1]))
+        .collect())
 }
 
 pub fn run() -> Result<()> {
     let server = &mut Firebird::start()?;
     let (mut rows, mut tables) = (rows(server)?, Tables::default());
     for row in rows.iter_mut().filter(|row| row.order == "table") {
-        if let Err(e) = record_tables(server, row, &mut tables) { eprintln!("{e:#}"); }
-        eprintln!("{}: {} tables so far {:?}", row.name, tables.0.len(), row.sorts_otherwise);
+        record_tables(server, row, &mut tables)?;
+        eprintln!("{}: {} tables so far", row.name, tables.0.len());
     }
-    let rows: Vec<String> = rows.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
+    let rows: Vec<String> = rows
+        .iter()
+        .map(serde_json::to_string)
+        .collect::<Result<_, _>>()?;
     let catalog = format!(
         "{{\"engine\":\"{}\",\"collations\":[\n{}\n]}}\n",
         server.version()?,
         rows.join(",\n")
     );
-    let legacy = tables.0.iter().map(|(name, table)| format!("{name}\t{table}\n"));
+    let legacy = tables
+        .0
+        .iter()
+        .map(|(name, table)| format!("{name}\t{table}\n"));
     for (path, content) in [
         ("resources/collations/firebird.json", catalog),
         ("compat/firebird/legacy.txt", legacy.collect()),

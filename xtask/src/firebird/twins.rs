@@ -9,14 +9,18 @@ use super::oracle::Text;
 /// Every single byte, and every pair of those that `paired` accepts.
 pub fn singles_and_pairs(paired: impl Fn(&u8) -> bool) -> Vec<Text> {
     let paired: Vec<u8> = (0..=255).filter(paired).collect();
-    let pairs = paired.iter().flat_map(|&a| paired.iter().map(move |&b| vec![a, b]));
+    let pairs = paired
+        .iter()
+        .flat_map(|&a| paired.iter().map(move |&b| vec![a, b]));
     (0..=255).map(|byte| vec![byte]).chain(pairs).collect()
 }
 
 /// About `count` strings, in families whose members differ by pieces that are near each other in
 /// `sorted`: a letter and its accented forms, or a ligature and the pair that it stands for.
 pub fn twins(sorted: &[Text], count: usize, rng: &mut Rng) -> Vec<Text> {
-    let singles: Vec<usize> = (0..sorted.len()).filter(|&at| sorted[at].len() == 1).collect();
+    let singles: Vec<usize> = (0..sorted.len())
+        .filter(|&at| sorted[at].len() == 1)
+        .collect();
     // A single byte among pairs is likely to be an expansion.
     let is_pair = |at: usize| sorted.get(at).is_some_and(|text| text.len() > 1);
     let mut among_pairs = singles.clone();
@@ -30,7 +34,11 @@ pub fn twins(sorted: &[Text], count: usize, rng: &mut Rng) -> Vec<Text> {
         };
         let mut centres = vec![centre(rng)];
         for _ in 0..rng.usize(..4) {
-            centres.push(if rng.u8(..3) == 0 { centres[0] } else { centre(rng) });
+            centres.push(if rng.u8(..3) == 0 {
+                centres[0]
+            } else {
+                centre(rng)
+            });
         }
         let reach = rng.usize(1..5);
         let marks = [b' ', b'-', b'\t', rng.u8(..)];
