@@ -18,11 +18,12 @@ pub mod text;
 pub use audit::descriptor::Descriptor;
 pub use charset::Charset;
 pub use collation::{
-    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Pad, Strength, Utf8,
+    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Strength, Utf8, index,
 };
 pub use data::IcuData;
 pub use dialect::Catalog;
 pub use dialect::custom::*;
+pub use dialect::derivation;
 pub use dialect::equivalent::*;
 pub use dialect::icu::IcuBuilder;
 pub use error::{Error, ErrorKind, Result};

@@ -1,20 +1,27 @@
 //! Everything above the back ends, written once.
 
 mod collated;
+mod contractions;
+pub mod index;
 mod info;
 mod input;
 mod key;
+mod letter;
+mod like;
 mod sort;
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use collated::Collated;
 pub(crate) use info::{Casing, split_modifiers};
 pub use info::{CollationInfo, Fidelity, Pad, Strength};
 pub use input::{Encoded, Input, Utf8};
+pub use like::Like;
 
+use self::contractions::Contractions;
+use self::like::Matching;
 use crate::order::binary::{self, Binary};
 use crate::order::{Form, Mode, Order, scan};
 
@@ -42,6 +49,8 @@ struct Inner {
     /// Orders strings that weigh the same.
     tie_break: Option<Binary>,
     info: CollationInfo,
+    matching: OnceLock<Matching>,
+    contractions: OnceLock<Contractions>,
 }
 
 /// The least that a comparison must do.
@@ -68,6 +77,8 @@ impl Collation {
             tie_break: info.tie_break.then(|| Binary::bytes(info.charset)),
             order,
             info,
+            matching: OnceLock::new(),
+            contractions: OnceLock::new(),
         }))
     }
 

@@ -2,6 +2,7 @@
 
 mod binary;
 pub(crate) mod custom;
+pub mod derivation;
 mod entry;
 pub(crate) mod equivalent;
 pub(crate) mod firebird;

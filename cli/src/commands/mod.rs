@@ -4,6 +4,7 @@ mod compare;
 mod completions;
 mod convert;
 mod key;
+mod like;
 mod list;
 mod resolve;
 mod sort;
@@ -25,6 +26,7 @@ pub enum Command {
     Sort(sort::Args),
     Compare(compare::Args),
     Key(key::Args),
+    Like(like::Args),
     Convert(convert::Args),
     Resolve(resolve::Args),
     List(list::Args),
@@ -37,6 +39,7 @@ impl Command {
             Self::Sort(args) => sort::run(args, context),
             Self::Compare(args) => compare::run(args, context),
             Self::Key(args) => key::run(args, context),
+            Self::Like(args) => like::run(args, context),
             Self::Convert(args) => convert::run(args),
             Self::Resolve(args) => resolve::run(args, context),
             Self::List(args) => list::run(args, context),

@@ -1,0 +1,143 @@
+//! Matching a character at a time, in one pass and without backtracking.
+//!
+//! The state is a set of bits. Bit `n` says that the text so far can match the first `n`
+//! characters of the pattern, not counting `%`.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Likeness;
+use super::likeness::Identity;
+use super::pattern::Token;
+use crate::Collation;
+use crate::collation::letter::Letter;
+use crate::order::Form;
+
+/// The class of the characters that the pattern does not have.
+const OTHER: u16 = 0;
+/// In place of a class: the character counts for nothing.
+const DROPPED: u16 = u16::MAX;
+/// In place of a class: the byte is not a whole character.
+const LONGER: u16 = u16::MAX - 1;
+
+pub(super) struct Automaton {
+    likeness: Likeness,
+    classes: HashMap<Identity, u16>,
+    /// For each class, the bits that one of its characters can reach from the bit before.
+    masks: Vec<u64>,
+    /// The bits that `%` follows, which any character keeps.
+    loops: Vec<u64>,
+    /// The word and the bit that stand for the whole pattern.
+    goal: (usize, u64),
+    /// For each form of input, the class of each byte.
+    byte_classes: [OnceLock<Box<[u16; 256]>>; 2],
+}
+
+impl Automaton {
+    pub fn new(collation: &Collation, likeness: Likeness, tokens: &[Token]) -> Self {
+        let words = tokens.len() / 64 + 1;
+        let place = |bit: usize| (bit / 64, 1 << (bit % 64));
+        let (mut masks, mut loops) = (vec![0; words], vec![0; words]);
+        let (mut classes, mut len) = (HashMap::new(), 0);
+        for token in tokens {
+            let class = match token.letter().map(|l| likeness.identify(collation, l)) {
+                Some(None) => continue,
+                Some(Some(identity)) => {
+                    let next = classes.len() as u16 + 1;
+                    *classes.entry(identity).or_insert(next)
+                }
+                None if *token == Token::One => OTHER,
+                None => {
+                    loops[place(len).0] |= place(len).1;
+                    continue;
+                }
+            };
+            len += 1;
+            masks.resize((classes.len() + 1) * words, 0);
+            masks[usize::from(class) * words + place(len).0] |= place(len).1;
+        }
+        // So far the first mask has the places of `_`, which every class can take.
+        let (any, rest) = masks.split_at_mut(words);
+        (rest.iter_mut().zip(any.iter().cycle())).for_each(|(mask, any)| *mask |= any);
+        Self {
+            likeness,
+            classes,
+            masks,
+            loops,
+            goal: place(len),
+            byte_classes: Default::default(),
+        }
+    }
+
+    fn class(&self, collation: &Collation, letter: Letter) -> u16 {
+        match self.likeness.identify(collation, letter) {
+            Some(identity) => self.classes.get(&identity).copied().unwrap_or(OTHER),
+            None => DROPPED,
+        }
+    }
+
+    /// The class of each character of `text` that counts.
+    #[inline]
+    fn read(
+        &self,
+        collation: &Collation,
+        mut text: &[u8],
+        form: Form,
+    ) -> impl Iterator<Item = usize> {
+        let reader = collation.reader(form);
+        let table = self.byte_classes[form as usize].get_or_init(|| {
+            Box::new(std::array::from_fn(|byte| {
+                let is_whole = byte < 0x80 || reader.source.max_bytes() == 1;
+                let letter = (is_whole && reader.source.min_bytes() == 1)
+                    .then(|| reader.first(&[byte as u8]))
+                    .flatten();
+                letter.map_or(LONGER, |(letter, _)| self.class(collation, letter))
+            }))
+        });
+        let classes = std::iter::from_fn(move || {
+            let (byte, rest) = text.split_first()?;
+            let class = table[usize::from(*byte)];
+            if class != LONGER {
+                text = rest;
+                return Some(class);
+            }
+            let (letter, len) = reader.first(text)?;
+            text = text.get(len..)?;
+            Some(self.class(collation, letter))
+        });
+        classes.filter(|class| *class != DROPPED).map(usize::from)
+    }
+
+    pub fn matches(&self, collation: &Collation, text: &[u8], form: Form) -> bool {
+        let (word, goal) = self.goal;
+        // Once the goal is reached, a last `%` takes the rest.
+        let certain = self.loops[word] & goal;
+        let classes = self.read(collation, text, form);
+        if let [loops] = self.loops[..] {
+            let mut state = 1;
+            for class in classes {
+                state = state << 1 & self.masks[class] | state & loops;
+                if state == 0 || state & certain != 0 {
+                    break;
+                }
+            }
+            return state & goal != 0;
+        }
+        let mut state: SmallVec<[u64; 8]> = smallvec![0; self.loops.len()];
+        state[0] = 1;
+        for class in classes {
+            let masks = &self.masks[class * state.len()..];
+            let (mut carry, mut alive) = (0, 0);
+            for ((bits, mask), loops) in state.iter_mut().zip(masks).zip(&self.loops) {
+                (*bits, carry) = ((*bits << 1 | carry) & mask | *bits & loops, *bits >> 63);
+                alive |= *bits;
+            }
+            if alive == 0 || state[word] & certain != 0 {
+                break;
+            }
+        }
+        state[word] & goal != 0
+    }
+}

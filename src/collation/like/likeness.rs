@@ -1,0 +1,168 @@
+//! Which characters LIKE takes for the same. No engine's answer is quite that of its `=`.
+
+use smallvec::SmallVec;
+
+use super::recorded::Classes;
+use crate::collation::letter::Letter;
+use crate::order::{Form, Mode, Sink};
+use crate::{Collation, Dialect, Strength};
+
+/// How the literal parts of a pattern match.
+#[derive(Clone, Copy)]
+pub(in crate::collation) enum Matching {
+    /// A character at a time.
+    Letters(Likeness),
+    /// All the characters between two wildcards match any text that compares equal to them.
+    Runs,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::collation) enum Likeness {
+    /// A character matches itself alone.
+    Same,
+    AsciiCase,
+    /// Characters match if they weigh the same, unless one of them is set apart.
+    Weights(Apart),
+    /// The engine has a table for LIKE that is not its table of weights.
+    Recorded(&'static Classes),
+}
+
+/// The characters that match themselves alone, whatever they weigh.
+#[derive(Clone, Copy)]
+pub(in crate::collation) enum Apart {
+    None,
+    /// In MySQL's East Asian charsets.
+    MultiByte,
+    /// In UCA collations, those whose weights the engine computes and does not store.
+    Implicit {
+        supplementary: bool,
+    },
+}
+
+/// What characters that match have in common.
+#[derive(Clone, Debug, Eq, Hash, PartialEq)]
+pub(in crate::collation) enum Identity {
+    Letter(Letter),
+    Class(u32),
+    Key(SmallVec<[u8; 24]>),
+}
+
+impl Collation {
+    pub(in crate::collation) fn matching(&self) -> Matching {
+        *self.0.matching.get_or_init(|| self.choose_matching())
+    }
+
+    fn choose_matching(&self) -> Matching {
+        let info = self.info();
+        let is_binary = self.order().is_bytewise(Form::Encoded);
+        Matching::Letters(match info.dialect {
+            Dialect::Sqlite => Likeness::AsciiCase,
+            _ if is_binary => Likeness::Same,
+            Dialect::Firebird => self.firebird_likeness(),
+            Dialect::Mysql | Dialect::Mariadb => self.mysql_likeness(),
+            Dialect::Binary => Likeness::Same,
+            Dialect::Postgres | Dialect::Icu | Dialect::Custom if info.tie_break => Likeness::Same,
+            Dialect::Postgres | Dialect::Icu | Dialect::Custom => return Matching::Runs,
+            Dialect::Cubrid | Dialect::Scratchbird | Dialect::Sharpcoredb | Dialect::Sqlserver => {
+                Likeness::Weights(Apart::None)
+            }
+        })
+    }
+
+    fn firebird_likeness(&self) -> Likeness {
+        let mut parts = self.info().bare_name().split('+');
+        let base = parts.next().unwrap_or_default();
+        let classes = match (base.contains("UNICODE"), self.info().strength) {
+            (true, Some(Strength::Primary)) => Classes::named("UNICODE_CI_AI"),
+            (true, Some(Strength::Secondary)) => Classes::named("UNICODE_CI"),
+            (true, _) => None,
+            (false, _) => {
+                let folds = parts.filter(|part| ["ci", "ai", "ci=0", "ai=0"].contains(part));
+                let parts: Vec<&str> = [base].into_iter().chain(folds).collect();
+                Classes::named(&parts.join("+"))
+            }
+        };
+        classes.map_or(Likeness::Same, Likeness::Recorded)
+    }
+
+    fn mysql_likeness(&self) -> Likeness {
+        let (name, charset) = (self.info().bare_name(), self.info().charset);
+        let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
+        if let Some(classes) = Classes::named(name) {
+            return Likeness::Recorded(classes);
+        }
+        if name.ends_with("_bin") {
+            return Likeness::Same;
+        }
+        Likeness::Weights(if has(&["_general_", "_tolower_", "_0900_", "gb18030"]) {
+            Apart::None
+        } else if charset.is_utf8() || charset.min_bytes() > 1 {
+            let supplementary = !has(&["_520_", "_uca1400_"]);
+            Apart::Implicit { supplementary }
+        } else {
+            Apart::MultiByte
+        })
+    }
+}
+
+impl Likeness {
+    pub fn is_same(self) -> bool {
+        matches!(self, Self::Same)
+    }
+
+    /// Whether some characters count for nothing, not even for `_`.
+    pub fn drops_letters(self) -> bool {
+        matches!(self, Self::Recorded(classes) if classes.drops_letters())
+    }
+
+    /// The identity of a letter, or `None` if it counts for nothing.
+    pub fn identify(self, collation: &Collation, letter: Letter) -> Option<Identity> {
+        let charset = collation.info().charset;
+        Some(match self {
+            _ if !letter.is_own() => Identity::Letter(letter),
+            Self::Same => Identity::Letter(letter),
+            Self::AsciiCase => match letter.char(charset).filter(char::is_ascii_alphabetic) {
+                Some(c) => Identity::Class(c.to_ascii_lowercase().into()),
+                None => Identity::Letter(letter),
+            },
+            Self::Recorded(classes) => return classes.identify(letter, charset),
+            Self::Weights(apart) if apart.holds(collation, letter) => Identity::Letter(letter),
+            Self::Weights(_) => {
+                let (form, pad) = (Form::Encoded, false);
+                let write = |sink: &mut Sink<'_>| {
+                    (collation.order()).write_key(letter.bytes(), Mode { form, pad }, sink);
+                };
+                Identity::Key(Sink::collect(0, write, SmallVec::from_slice))
+            }
+        })
+    }
+
+    /// Letters among which is, for each letter that matches this one, one of the same weight.
+    pub fn variants(self, collation: &Collation, letter: Letter) -> Vec<Letter> {
+        let charset = collation.info().charset;
+        match (self, letter.char(charset)) {
+            (Self::AsciiCase, Some(c)) if c.is_ascii_alphabetic() => {
+                let cases = [c.to_ascii_lowercase(), c.to_ascii_uppercase()];
+                cases.map(|c| Letter::of_char(c, charset)).to_vec()
+            }
+            (Self::Recorded(classes), _) => classes.members(letter, charset),
+            _ => vec![letter],
+        }
+    }
+}
+
+impl Apart {
+    fn holds(self, collation: &Collation, letter: Letter) -> bool {
+        match self {
+            Self::None => false,
+            Self::MultiByte => letter.bytes().len() > 1,
+            Self::Implicit { supplementary } => {
+                match letter.char(collation.info().charset).map(u32::from) {
+                    Some(0x3400..0x4D00 | 0x4E00..0xA000 | 0x20000..0x2F800) => true,
+                    Some(0x10000..) => supplementary,
+                    _ => false,
+                }
+            }
+        }
+    }
+}

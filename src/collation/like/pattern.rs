@@ -1,0 +1,96 @@
+//! The syntax of patterns.
+
+use super::{Like, Matching};
+use crate::collation::letter::Letter;
+use crate::order::Form;
+use crate::{Collation, Dialect, Error, ErrorKind, Result};
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(super) enum Token {
+    Plain(Letter),
+    Escaped(Letter),
+    /// `_`.
+    One,
+    /// `%`, however many in a row.
+    Many,
+}
+
+impl Token {
+    pub fn letter(&self) -> Option<Letter> {
+        match self {
+            Self::Plain(letter) | Self::Escaped(letter) => Some(*letter),
+            Self::One | Self::Many => None,
+        }
+    }
+}
+
+pub(super) fn parse(
+    collation: &Collation,
+    pattern: &[u8],
+    form: Form,
+    escape: Option<char>,
+) -> Result<Vec<Token>> {
+    let (dialect, charset) = (collation.info().dialect, collation.info().charset);
+    let is_mysql = matches!(
+        dialect,
+        Dialect::Mysql | Dialect::Mariadb | Dialect::Scratchbird
+    );
+    let [many, one] = ['%', '_'].map(|c| Letter::of_char(c, charset));
+    if charset.is_raw() && escape.is_some_and(|c| !c.is_ascii()) {
+        let message = format!("the escape character must be one byte in {charset}");
+        return Err(Error::new(ErrorKind::InvalidPattern, message));
+    }
+    let escape = escape.map(|c| Letter::of_char(c, charset));
+    // In MySQL a wildcard stays one, even if it is named as the escape character.
+    let escape = escape.filter(|escape| !is_mysql || ![many, one].contains(escape));
+    // Firebird folds the pattern before it reads it, so `X` serves for the escape character `x`.
+    let is = |a: Letter, b: Letter| match (dialect, collation.matching()) {
+        (Dialect::Firebird, Matching::Letters(likeness)) => {
+            likeness.identify(collation, a) == likeness.identify(collation, b)
+        }
+        _ => a == b,
+    };
+    let is_escape = |letter| escape.is_some_and(|escape| is(letter, escape));
+
+    let mut letters = collation.reader(form).letters(pattern);
+    let (mut tokens, mut start, mut count) = (Vec::new(), 0, 0);
+    while let Some((letter, mut end)) = letters.next() {
+        let invalid = |message: &str| {
+            Error::new(ErrorKind::InvalidPattern, message)
+                .with_hint("write the escape character twice to match it")
+                .at(start as u64)
+        };
+        let token = if is_escape(letter) {
+            match letters.next() {
+                None if is_mysql => Token::Plain(letter),
+                None => return Err(invalid("the LIKE pattern ends with its escape character")),
+                Some((next, next_end)) => {
+                    let is_special = is(next, many) || is(next, one) || is_escape(next);
+                    if dialect == Dialect::Firebird && !is_special {
+                        return Err(invalid(
+                            "in Firebird the escape character must come before %, _ or itself",
+                        ));
+                    }
+                    (end, count) = (next_end, count + 1);
+                    Token::Escaped(next)
+                }
+            }
+        } else if is(letter, many) {
+            Token::Many
+        } else if is(letter, one) {
+            Token::One
+        } else {
+            Token::Plain(letter)
+        };
+        (start, count) = (end, count + 1);
+        if count > Like::MAX_CHARS {
+            let limit = Like::MAX_CHARS;
+            let message = format!("the LIKE pattern has more than {limit} characters");
+            return Err(Error::new(ErrorKind::TooLong, message));
+        }
+        if token != Token::Many || tokens.last() != Some(&token) {
+            tokens.push(token);
+        }
+    }
+    Ok(tokens)
+}

@@ -1,0 +1,89 @@
+//! The classes of characters that an engine's LIKE takes for the same, as recorded from it.
+//! compat/like/README.md describes the file.
+
+use std::sync::{LazyLock, OnceLock};
+
+use super::likeness::Identity;
+use crate::Charset;
+use crate::collation::letter::{Kind, Letter};
+
+static FILE: &str = include_str!("../../../compat/like/classes.tsv");
+
+/// The class of the characters that count for nothing.
+const DROPPED: u32 = 0;
+
+pub(in crate::collation) struct Classes {
+    /// Whether the codes are code points, and not bytes.
+    is_unicode: bool,
+    /// Each code with its class, in order.
+    by_code: Vec<(u32, u32)>,
+    members: Vec<Vec<u32>>,
+}
+
+impl Classes {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        type Line = (&'static str, &'static str, OnceLock<Classes>);
+        static LINES: LazyLock<Vec<Line>> = LazyLock::new(|| {
+            let lines = FILE.lines().filter_map(|line| line.split_once('\t'));
+            lines.map(|l| (l.0, l.1, OnceLock::new())).collect()
+        });
+        let (_, text, classes) = (LINES.iter()).find(|l| l.0.split(' ').any(|n| n == name))?;
+        Some(classes.get_or_init(|| Self::parse(text)))
+    }
+
+    fn parse(text: &str) -> Self {
+        let mut fields = text.split('\t');
+        let is_unicode = fields.next() == Some("unicode");
+        let codes = |class: &str| {
+            let codes = class.split(',').map(|code| u32::from_str_radix(code, 16));
+            codes.flatten().collect::<Vec<u32>>()
+        };
+        let members: Vec<_> = fields.flat_map(|f| f.split(' ')).map(codes).collect();
+        let classes = members.iter().zip(0..);
+        let mut by_code: Vec<_> = classes
+            .flat_map(|(codes, class)| codes.iter().map(move |code| (*code, class)))
+            .collect();
+        by_code.sort_unstable();
+        Self {
+            is_unicode,
+            by_code,
+            members,
+        }
+    }
+
+    pub fn drops_letters(&self) -> bool {
+        self.members.first().is_some_and(|codes| !codes.is_empty())
+    }
+
+    fn class(&self, letter: Letter, charset: Charset) -> Option<u32> {
+        let code = match (self.is_unicode, letter.bytes()) {
+            (true, _) => letter.char(charset)?.into(),
+            (false, &[byte]) => byte.into(),
+            (false, _) => return None,
+        };
+        let at = self.by_code.binary_search_by_key(&code, |entry| entry.0);
+        self.by_code.get(at.ok()?).map(|entry| entry.1)
+    }
+
+    pub fn identify(&self, letter: Letter, charset: Charset) -> Option<Identity> {
+        match self.class(letter, charset) {
+            Some(DROPPED) => None,
+            Some(class) => Some(Identity::Class(class)),
+            None => Some(Identity::Letter(letter)),
+        }
+    }
+
+    /// The letters of the charset that are in the class of this one.
+    pub fn members(&self, letter: Letter, charset: Charset) -> Vec<Letter> {
+        let class = self.class(letter, charset);
+        let Some(codes) = class.and_then(|class| self.members.get(class as usize)) else {
+            return vec![letter];
+        };
+        let member = |&code: &u32| match self.is_unicode {
+            true => char::from_u32(code).map(|c| Letter::of_char(c, charset)),
+            false => Some(Letter::new(Kind::Own, &[code as u8])),
+        };
+        let members = codes.iter().filter_map(member).chain([letter]);
+        members.filter(|member| member.is_own()).collect()
+    }
+}
