@@ -2,7 +2,9 @@
 
 mod catalog;
 mod convert;
+mod normalization;
 mod recorded;
+mod text;
 mod unicode;
 
 fn charset(name: &str) -> collatrix::Charset {

@@ -4,6 +4,9 @@ use anyhow::{Result, ensure};
 
 use crate::engines::Server;
 
+/// Reads a server's catalog.
+pub type List = fn(&mut dyn Server) -> Result<Vec<Entry>>;
+
 #[derive(Clone, serde::Serialize)]
 pub struct Entry {
     pub name: String,

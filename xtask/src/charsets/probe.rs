@@ -27,10 +27,6 @@ pub fn code(bytes: &[u8]) -> u32 {
     (bytes.iter()).fold(0, |code, &byte| code << 8 | u32::from(byte))
 }
 
-pub fn bytes(code: u32) -> Vec<u8> {
-    code.to_be_bytes()[(code | 1).leading_zeros() as usize / 8..].to_vec()
-}
-
 fn shape(ranges: &[(u8, u8)]) -> Shape {
     ranges.iter().map(|&(a, b)| (a..=b).collect()).collect()
 }

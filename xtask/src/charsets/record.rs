@@ -47,7 +47,7 @@ fn record(judge: &mut dyn Judge, origin: &str, entries: Vec<Entry>) -> Result<Ve
 
 fn record_server(
     server: Result<impl Server + Judge>,
-    list: fn(&mut dyn Server) -> Result<Vec<Entry>>,
+    list: catalog::List,
 ) -> Result<Vec<Recorded>> {
     let mut server = server?;
     let (origin, entries) = (server.version()?, list(&mut server)?);
