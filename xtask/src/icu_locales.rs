@@ -54,24 +54,34 @@ pub fn run() -> Result<()> {
         let codes = regions.filter_map(|node| node.attribute("type"));
         codes.filter(|c| *c != "ZZ").map(str::to_owned).collect()
     })?;
-    let mut tailored = Vec::new();
+    let (mut tailored, mut normalized) = (Vec::new(), Vec::new());
     for language in locales("collation")?
         .into_iter()
         .filter(|l| !l.contains('_'))
     {
-        let has_rules = with_xml(&format!("collation/{language}.xml"), |xml| {
-            let rules = xml.descendants().filter(|node| node.has_tag_name("cr"));
-            rules.filter_map(|cr| cr.parent()).any(|collation| {
-                collation.attribute("type") == Some("standard") && !collation.has_attribute("alt")
-            })
+        let rules = with_xml(&format!("collation/{language}.xml"), |xml| {
+            let mut rules = xml.descendants().filter(|node| node.has_tag_name("cr"));
+            let is_standard = |of: roxmltree::Node| {
+                of.attribute("type") == Some("standard") && !of.has_attribute("alt")
+            };
+            let standard = rules.find(|cr| cr.parent().is_some_and(is_standard));
+            standard.map(|cr| cr.text().unwrap_or_default().to_owned())
         })?;
-        tailored.extend(has_rules.then_some(language));
+        if let Some(rules) = rules {
+            normalized.extend(
+                rules
+                    .contains("[normalization on]")
+                    .then(|| language.clone()),
+            );
+            tailored.push(language);
+        }
     }
     let languages: BTreeMap<_, _> = languages.into_iter().map(|(l, s)| (l, join(s))).collect();
     let json = serde_json::json!({
         "command": "cargo xtask icu-locales",
         "origin": "the Unicode Consortium's CLDR 41, under the Unicode licence",
         "languages": languages,
+        "normalized": join(normalized),
         "regions": join(regions),
         "tailored": join(tailored),
     });

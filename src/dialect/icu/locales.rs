@@ -25,6 +25,8 @@ struct Known {
     regions: &'static str,
     /// The languages that do not sort in root order.
     tailored: &'static str,
+    /// The languages whose rules turn normalization on.
+    normalized: &'static str,
 }
 
 static KNOWN: LazyLock<Known> = LazyLock::new(|| {
@@ -34,6 +36,10 @@ static KNOWN: LazyLock<Known> = LazyLock::new(|| {
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
+}
+
+pub(super) fn normalizes_in_icu4c(language: Language) -> bool {
+    lists(KNOWN.normalized, language.as_str())
 }
 
 /// The collation of a locale, of the type that the key `co` names.

@@ -5,7 +5,7 @@ mod locales;
 
 pub use builder::IcuBuilder;
 use icu_locale_core::Locale;
-use icu_locale_core::subtags::{Variants, variant};
+use icu_locale_core::subtags::{Language, Variants, variant};
 
 use super::{Catalog, Entry, Recipe};
 use crate::order::icu::Settings;
@@ -37,11 +37,26 @@ const MAX_VARIABLE: Values<MaxVariable> = &[
     ("currency", MaxVariable::Currency),
 ];
 
-/// The entry for a tag, on text in `charset`, named `icu:TAG`. It is NO PAD and breaks no ties.
+/// The entry for a tag as an engine's ICU4C reads it, which normalizes text in only a few languages.
+/// It is on text in `charset`, is named `icu:TAG`, is NO PAD and breaks no ties.
 ///
 /// The error is `UnknownName` for a locale that CLDR does not have, `Unsupported` for a tailoring,
 /// type or key that the data or ICU4X lacks, and `InvalidOption` for a bad value.
 pub(crate) fn entry(catalog: &Catalog, tag: &str, charset: Charset) -> Result<Entry> {
+    resolve(catalog, tag, charset, locales::normalizes_in_icu4c)
+}
+
+/// The entry for a tag of this dialect, which normalizes unless the tag says otherwise.
+fn own_entry(catalog: &Catalog, tag: &str) -> Result<Entry> {
+    resolve(catalog, tag, Charset::utf8(), |_| true)
+}
+
+fn resolve(
+    catalog: &Catalog,
+    tag: &str,
+    charset: Charset,
+    normalizes: fn(Language) -> bool,
+) -> Result<Entry> {
     let data = catalog.icu_data()?;
     let locale = parse(tag)?;
     let keywords: Vec<(String, String)> = (locale.extensions.unicode.keywords.iter())
@@ -53,6 +68,7 @@ pub(crate) fn entry(catalog: &Catalog, tag: &str, charset: Charset) -> Result<En
         language.variants = Variants::from_variant(variant!("posix"));
     }
     let mut spec = locales::resolve(data, &language, value("co"))?;
+    spec.settings.normalize = normalizes(language.language);
     for (key, value) in &keywords {
         apply(&mut spec.settings, key, value)?;
     }
@@ -65,12 +81,12 @@ pub(crate) fn entry(catalog: &Catalog, tag: &str, charset: Charset) -> Result<En
 }
 
 pub(super) fn find(catalog: &Catalog, _: Dialect, tag: &str) -> Result<Option<Entry>> {
-    entry(catalog, tag, Charset::utf8()).map(Some)
+    own_entry(catalog, tag).map(Some)
 }
 
 pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
     let tags = locales::tags(catalog.icu_data()?)?;
-    let entries = tags.iter().map(|tag| entry(catalog, tag, Charset::utf8()));
+    let entries = tags.iter().map(|tag| own_entry(catalog, tag));
     let lacking = |error: &Error| error.kind() == ErrorKind::Unsupported;
     entries
         .filter(|e| !e.as_ref().is_err_and(lacking))
@@ -118,8 +134,7 @@ fn apply(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
         "kb" => settings.backwards = choose(key, value, SWITCH)?,
         "kc" => settings.case_level = choose(key, value, SWITCH)?,
         "kf" => settings.case_first = choose(key, value, CASE_FIRST)?,
-        "kk" if choose(key, value, SWITCH)? => {}
-        "kk" => return unsupported("text is always normalized, so only kk-true is honoured"),
+        "kk" => settings.normalize = choose(key, value, SWITCH)?,
         "kn" => settings.numeric = choose(key, value, SWITCH)?,
         "kr" => return unsupported("define a collation with a [reorder] rule instead"),
         "ks" => settings.strength = choose(key, value, STRENGTHS)?,

@@ -7,6 +7,7 @@ use std::convert::Infallible;
 use icu_collator::options::{self, AlternateHandling, CaseLevel, CollatorOptions};
 use icu_collator::preferences::{CollationCaseFirst, CollationNumericOrdering};
 use icu_collator::{CollationKeySink, Collator, CollatorPreferences};
+use icu_normalizer::DecomposingNormalizer;
 use icu_normalizer::properties::CanonicalCombiningClassMap;
 use smallvec::SmallVec;
 
@@ -26,6 +27,7 @@ const MOST_MARKS: usize = 128;
 pub(super) struct Plain {
     collator: Collator,
     classes: CanonicalCombiningClassMap,
+    nfd: DecomposingNormalizer,
     settings: Settings,
 }
 
@@ -60,6 +62,7 @@ impl Plain {
         Ok(Self {
             collator: Collator::try_new_unstable(&Provider(spec), preferences, options)?,
             classes: CanonicalCombiningClassMap::try_new_unstable(&Provider(spec))?,
+            nfd: DecomposingNormalizer::try_new_nfd_unstable(&Provider(spec))?,
             settings,
         })
     }
@@ -92,20 +95,40 @@ impl Plain {
         self.classes.as_borrowed().get_u8(c) != 0 || matches!(c, '\u{F73}' | '\u{F75}' | '\u{F81}')
     }
 
+    pub fn decompose(&self, text: &str) -> SmallVec<[char; 16]> {
+        self.nfd
+            .as_borrowed()
+            .normalize_iter(text.chars())
+            .collect()
+    }
+
+    /// The combining classes of the first and the last character that `c` decomposes into.
+    fn outer_classes(&self, c: char) -> (u8, u8) {
+        let parts = self.nfd.as_borrowed().normalize_iter([c].into_iter());
+        let mut classes = parts.map(|part| self.classes.as_borrowed().get_u8(part));
+        let first = classes.next().unwrap_or(0);
+        (first, classes.last().unwrap_or(first))
+    }
+
+    /// Puts a grapheme joiner, which weighs nothing, wherever marks must not change places. ICU4X
+    /// has no other way to leave text unnormalized.
     fn break_up_marks<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
-        if text.len() <= 2 * MOST_MARKS || text.is_ascii() {
+        let normalize = self.settings.normalize;
+        if (normalize && text.len() <= 2 * MOST_MARKS) || text.is_ascii() {
             return Cow::Borrowed(text);
         }
         let (mut broken, mut copied, mut at) = (Vec::new(), 0, 0);
         for chunk in text.utf8_chunks() {
-            let mut run = 0;
+            let (mut run, mut previous) = (0, ' ');
             for (offset, c) in chunk.valid().char_indices() {
                 run = if self.is_mark(c) { run + 1 } else { 0 };
-                if run > MOST_MARKS {
+                let would_move = || self.outer_classes(previous).1 > self.outer_classes(c).0;
+                if run > MOST_MARKS || (run > 0 && !normalize && would_move()) {
                     broken.extend_from_slice(&text[copied..at + offset]);
                     broken.extend_from_slice("\u{34F}".as_bytes());
                     (copied, run) = (at + offset, 1);
                 }
+                previous = c;
             }
             at += chunk.valid().len() + chunk.invalid().len();
         }

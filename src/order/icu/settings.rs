@@ -39,6 +39,8 @@ pub(crate) struct Settings {
     pub numeric: bool,
     /// Accents are compared from the end of the string, as in Canadian French.
     pub backwards: bool,
+    /// Marks are put in canonical order before they are weighed.
+    pub normalize: bool,
 }
 
 /// A level of a key.
@@ -97,6 +99,7 @@ impl Settings {
             },
             numeric: false,
             backwards: bits & Self::BACKWARDS_BIT != 0,
+            normalize: true,
         }
     }
 
@@ -144,7 +147,7 @@ impl Settings {
     }
 
     /// For a digest. The values are frozen.
-    pub(super) fn to_bytes(self) -> [u8; 7] {
+    pub(super) fn to_bytes(self) -> [u8; 8] {
         [
             self.strength as u8,
             self.shifted.into(),
@@ -153,6 +156,7 @@ impl Settings {
             self.case_first as u8,
             self.numeric.into(),
             self.backwards.into(),
+            self.normalize.into(),
         ]
     }
 }

@@ -119,6 +119,7 @@ fn agrees_with_icu4x_under_every_option() {
         &["kb-false", "kb-false", "kb-true"],
         &["kc-false", "kc-true"],
         &["kf-false", "kf-lower", "kf-upper"],
+        &["kk-false", "kk-true"],
         &["kn-false", "kn-true"],
         &[
             "ks-level1",

@@ -6,7 +6,6 @@
 use icu_collator::provider::{
     CollationDiacriticsV1, CollationJamoV1, CollationReorderingV1, CollationSpecialPrimariesV1,
 };
-use icu_normalizer::DecomposingNormalizer;
 use icu_provider::DataPayload;
 use smallvec::SmallVec;
 
@@ -14,7 +13,6 @@ use super::contexts::Links;
 use super::fast_key;
 use super::mappings::{COMMON, Mapping, Mappings, Table};
 use super::plain::Plain;
-use super::spec::Provider;
 use super::{CaseFirst, Settings, Spec};
 use crate::order::Sink;
 use crate::{Result, Strength};
@@ -49,7 +47,6 @@ pub(super) struct Weigher {
     links: Links,
     /// ICU4X, on just the levels that the fast path knows.
     witness: Plain,
-    nfd: DecomposingNormalizer,
     jamo: DataPayload<CollationJamoV1>,
     diacritics: DataPayload<CollationDiacriticsV1>,
     reordering: Option<DataPayload<CollationReorderingV1>>,
@@ -66,7 +63,6 @@ impl Weigher {
             mappings,
             settings,
             witness: Plain::new(spec, settings)?,
-            nfd: DecomposingNormalizer::try_new_nfd_unstable(&Provider(spec))?,
             jamo: data.load(Default::default())?,
             diacritics: data.load(spec.diacritics.as_borrowed())?,
             reordering: (reordering.map(|id| data.load(id.as_borrowed()))).transpose()?,
@@ -76,7 +72,7 @@ impl Weigher {
 
     /// The elements of `text`, if ICU4X agrees with them.
     pub fn weigh(&self, text: &str) -> Option<Elements> {
-        let elements = self.apply_settings(&self.weights(&self.decompose(text))?);
+        let elements = self.apply_settings(&self.weights(&self.witness.decompose(text))?);
         let ours = |sink: &mut Sink<'_>| fast_key::write_elements(&elements, self.settings, sink);
         let theirs = |sink: &mut Sink<'_>| self.witness.write_key(text.as_bytes(), sink);
         let agreed = Sink::collect(0, ours, |ours| Sink::collect(0, theirs, |key| key == ours));
@@ -84,7 +80,7 @@ impl Weigher {
     }
 
     pub fn ties(&self, c: char) -> Ties {
-        let chars = self.decompose(c.encode_utf8(&mut [0; 4]));
+        let chars = self.witness.decompose(c.encode_utf8(&mut [0; 4]));
         let mut ties = Ties::default();
         for (place, &c) in chars.iter().enumerate() {
             let (table, packed) = self.mappings.get(c);
@@ -114,13 +110,6 @@ impl Weigher {
             }
         }
         ties
-    }
-
-    fn decompose(&self, text: &str) -> SmallVec<[char; 16]> {
-        self.nfd
-            .as_borrowed()
-            .normalize_iter(text.chars())
-            .collect()
     }
 
     fn weights(&self, chars: &[char]) -> Option<SmallVec<[u64; 16]>> {
