@@ -7,6 +7,7 @@ mod icu_data;
 mod icu_locales;
 mod mysql;
 mod postgres;
+mod small_dialects;
 
 use std::path::Path;
 
@@ -34,6 +35,9 @@ enum Task {
     /// Record and verify the collations of Firebird
     #[command(subcommand)]
     Firebird(firebird::Task),
+    /// Verify the collations of SQLite
+    #[command(subcommand)]
+    SmallDialects(small_dialects::Task),
 }
 
 /// The root of the checkout.
@@ -51,5 +55,6 @@ fn main() -> anyhow::Result<()> {
         Task::Mysql(task) => mysql::run(task),
         Task::Postgres(task) => postgres::run(task),
         Task::Firebird(task) => firebird::run(task),
+        Task::SmallDialects(task) => small_dialects::run(task),
     }
 }

@@ -40,6 +40,7 @@ pub(super) struct Row {
 #[serde(rename_all = "lowercase")]
 pub(super) enum Kind {
     Bytes,
+    Codepoints,
     Octets,
     Ksc,
     Table,

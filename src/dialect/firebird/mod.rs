@@ -18,8 +18,8 @@ static KSC_MOVES: &str = include_str!("../../../compat/firebird/ksc_dictionary.t
 
 const SORTS_OTHERWISE: &str = "Firebird's ORDER BY disagrees with its own comparison operators \
     here; this follows the operators";
-const ICU_NOTE: &str = "Firebird uses the host's ICU; against ICU 72 this differs on Han order, on \
-    characters that CLDR has added or moved since, and on accents out of canonical order";
+const ICU_NOTE: &str = "Firebird uses the host's ICU; against ICU 72 this differs on Han order, and \
+    on characters that CLDR has added or moved since";
 
 pub(super) fn find(catalog: &Catalog, _: Dialect, name: &str) -> Result<Option<Entry>> {
     let definition = Definition::parse(name)?;
@@ -77,6 +77,7 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
     let embedded = |key: String, load| Recipe::Embedded { key, load };
     let recipe = match base.order {
         Kind::Bytes => Recipe::Bytes,
+        Kind::Codepoints => Recipe::CodePoints,
         Kind::Octets => embedded("bytes less trailing NULs".into(), load_octets),
         Kind::Ksc => embedded("firebird KSC_DICTIONARY".into(), load_ksc),
         Kind::Table => {

@@ -170,7 +170,7 @@ impl Legacy {
         }
     }
 
-    pub(super) fn compare_plainly(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
+    fn compare_plainly(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
         let pad = match self.padding(mode) {
             Weights::One(space) => Some(space),
             _ => None,

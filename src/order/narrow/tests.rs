@@ -1,1 +1,157 @@
+//! What `Order` promises, for every table and every small order, in every mode.
 
+use fastrand::Rng;
+
+use super::Legacy;
+use super::table::Weights;
+use crate::order::{Form, Mode, Order, Sink};
+use crate::{Charset, Collation};
+
+static TABLES: &str = include_str!("../../../compat/firebird/legacy.txt");
+
+const PIECES: &[&str] = &[
+    " ", " ", "\t", "\0", "-", "_", "a", "A", "e", "é", "æ", "ß", "s", "c", "C", "h", "l", "z",
+    "1", "\u{A0}", "č", "ı", "я", "€", "ㄲ", "가", "\u{3000}", "\u{FFFD}", "😀",
+];
+
+fn written(write: impl Fn(&mut Sink<'_>)) -> Vec<u8> {
+    Sink::collect(0, write, <[u8]>::to_vec)
+}
+
+/// Strings over a few pieces, some ill-formed, that often share a start.
+fn family(charset: Charset, form: Form, rng: &mut Rng) -> Vec<Vec<u8>> {
+    let piece = |rng: &mut Rng| {
+        let text = PIECES[rng.usize(..PIECES.len())];
+        match (form, charset.encode(text)) {
+            _ if rng.u8(..8) == 0 => vec![rng.u8(..)],
+            (Form::Encoded, Ok(bytes)) => bytes.into_owned(),
+            _ => text.into(),
+        }
+    };
+    let pieces = [piece(rng), piece(rng), piece(rng), b" ".to_vec()];
+    let start = pieces[0].repeat([0, 0, 1, 1, 2, 7, 9, 240][rng.usize(..8)]);
+    let text = |_| {
+        let rest = (0..rng.usize(..4)).flat_map(|_| pieces[rng.usize(..4)].clone());
+        start.iter().copied().chain(rest).collect()
+    };
+    (0..6).map(text).collect()
+}
+
+fn check(name: &str, order: &dyn Order, charset: Charset, rounds: usize) {
+    let rng = &mut Rng::with_seed(order.digest());
+    let contractions = order.contractions();
+    for round in 0..rounds {
+        let form = [Form::Utf8, Form::Encoded][round % 2];
+        let pad = round % 4 > 1;
+        let mode = Mode { form, pad };
+        let key = |text: &[u8], mode| written(|sink| order.write_key(text, mode, sink));
+        let texts = family(charset, form, rng);
+        let keys: Vec<_> = texts.iter().map(|text| key(text, mode)).collect();
+        for (a, a_key) in texts.iter().zip(&keys) {
+            let case = || format!("{name}, {mode:?}, {}", a.escape_ascii());
+            for (b, b_key) in texts.iter().zip(&keys) {
+                let (compared, b) = (order.compare(a, b, mode), b.escape_ascii());
+                assert_eq!(compared, a_key.cmp(b_key), "{} against {b}", case());
+            }
+            assert!(a_key.len() <= order.max_key_len(a.len()), "{}", case());
+            let mut prefix = [0; 3];
+            let mut sink = Sink::prefix(&mut prefix);
+            order.write_key(a, mode, &mut sink);
+            assert_eq!(sink.kept(), &a_key[..a_key.len().min(3)], "{}", case());
+
+            let is_whole = form == Form::Utf8 || charset.check(a).is_ok();
+            if pad && is_whole {
+                assert_eq!(&key(&[a, &b"  "[..]].concat(), mode), a_key, "{}", case());
+            }
+            let spelt = str::from_utf8(a)
+                .ok()
+                .and_then(|text| charset.encode(text).ok());
+            if let (Form::Utf8, Some(bytes)) = (form, spelt) {
+                let form = Form::Encoded;
+                assert_eq!(&key(&bytes, Mode { form, pad }), a_key, "{}", case());
+            }
+            let (start, rest) = a.split_at(rng.usize(a.len().saturating_sub(6)..=a.len()));
+            let spans = |pair: &String| {
+                let pair = match form {
+                    Form::Utf8 => pair.as_bytes().into(),
+                    Form::Encoded => charset.encode(pair).unwrap(),
+                };
+                (1..pair.len())
+                    .any(|at| start.ends_with(&pair[..at]) && rest.starts_with(&pair[at..]))
+            };
+            if !contractions.iter().any(spans) {
+                let stem = written(|sink| order.write_stem(start, mode, sink));
+                assert!(a_key.starts_with(&stem), "{} after {}", case(), start.len());
+            }
+        }
+    }
+}
+
+fn tables() -> impl Iterator<Item = (&'static str, Legacy, Charset)> {
+    TABLES.lines().map(|line| {
+        let (name, notation) = line.split_once('\t').unwrap();
+        let collation = Collation::named(&format!("firebird:{name}")).unwrap();
+        let charset = collation.info().charset();
+        (name, Legacy::new(notation, charset).unwrap(), charset)
+    })
+}
+
+#[test]
+fn every_table_keeps_the_laws() {
+    let checked = tables().map(|(name, order, charset)| check(name, &order, charset, 120));
+    assert!(checked.count() > 300);
+}
+
+#[test]
+fn the_other_orders_keep_the_laws() {
+    for name in [
+        "firebird:OCTETS",
+        "firebird:KSC_DICTIONARY",
+        "firebird:UNICODE_CI+numeric-sort",
+        "firebird:WIN1252_UNICODE+ci+ai+numeric-sort",
+        "sqlite:NOCASE",
+        "cubrid:iso88591_en_ci",
+        "cubrid:utf8_tr_cs",
+        "cubrid:euckr_bin",
+        "sharpcoredb:BINARY",
+        "sharpcoredb:NOCASE",
+        "sharpcoredb:RTRIM",
+    ] {
+        let collation = Collation::named(name).unwrap();
+        check(name, collation.order(), collation.info().charset(), 2000);
+    }
+}
+
+/// A key leaves out ranks of zero at its end, and that must be all that padding adds.
+#[test]
+fn a_space_that_shares_its_primary_weight_is_lowest_on_the_only_level() {
+    let mut sharing = 0;
+    for (name, Legacy { table, .. }, _) in tables() {
+        match table.bytes[usize::from(b' ')] {
+            Weights::One(space) if space.lower != [1; 3] => {
+                let has_one_level = |w: &_| matches!(w, Weights::One(e) if e.lower[1..] == [1, 1]);
+                assert!(
+                    space.lower[0].is_power_of_two() && !table.backward,
+                    "{name}"
+                );
+                assert!(table.bytes.iter().all(has_one_level), "{name}");
+                sharing += 1;
+            }
+            space => assert!(!matches!(space, Weights::Two(..)), "{name}"),
+        }
+        assert!(table.contractions.iter().all(|c| !c.0.contains(&b' ')));
+    }
+    assert!(sharing > 0);
+}
+
+#[test]
+fn legacy_keys_have_no_zero_bytes_and_stems_are_whole() {
+    let every_byte: Vec<u8> = (0..=255).chain(*b"1").collect();
+    let (form, pad) = (Form::Encoded, false);
+    for (name, order, _) in tables() {
+        let key = written(|sink| order.write_key(&every_byte, Mode { form, pad }, sink));
+        let stem = written(|sink| order.write_stem(&every_byte, Mode { form, pad }, sink));
+        assert!(!key.contains(&0), "{name}");
+        assert!(key.starts_with(&stem) && key.get(stem.len()).is_none_or(|&end| end == 1));
+    }
+}

@@ -44,8 +44,12 @@ impl Oracle<'_> {
 
     /// An expression that puts `bytes` in the collation.
     pub fn collate(&self, bytes: &str) -> String {
+        self.collate_within(bytes, WIDTH)
+    }
+
+    fn collate_within(&self, bytes: &str, width: usize) -> String {
         let (charset, collation) = (self.charset, self.collation);
-        format!("CAST({bytes} AS VARCHAR({WIDTH}) CHARACTER SET {charset}) COLLATE {collation}")
+        format!("CAST({bytes} AS VARCHAR({width}) CHARACTER SET {charset}) COLLATE {collation}")
     }
 
     /// What the operators `=` and `<` say of each pair.
@@ -80,10 +84,12 @@ impl Oracle<'_> {
         self.server.query_each(insert, rows).map(drop)
     }
 
-    /// How each string compares with the next, by ORDER BY.
-    pub fn neighbours_in_sort(&mut self, texts: &[Text]) -> Result<Vec<Ordering>> {
+    /// Each string's rank, by ORDER BY.
+    pub fn ranks(&mut self, texts: &[Text]) -> Result<Vec<i64>> {
         self.load(texts)?;
-        let order = self.collate("s");
+        // A sort costs by the declared length, and cuts its keys to a multiple of that.
+        let width = texts.iter().map(Vec::len).max().unwrap_or(0) * 2 + 16;
+        let order = self.collate_within("s", width);
         let sql = format!("SELECT id, DENSE_RANK() OVER (ORDER BY {order}) FROM texts");
         let rows = self.server.query(&sql)?;
         ensure!(rows.len() == texts.len(), "the server lost rows");
@@ -91,6 +97,12 @@ impl Oracle<'_> {
         for row in rows {
             ranks[row.number(0)? as usize] = row.number(1)?;
         }
+        Ok(ranks)
+    }
+
+    /// How each string compares with the next, by ORDER BY.
+    pub fn neighbours_in_sort(&mut self, texts: &[Text]) -> Result<Vec<Ordering>> {
+        let ranks = self.ranks(texts)?;
         Ok(ranks.windows(2).map(|pair| pair[0].cmp(&pair[1])).collect())
     }
 

@@ -11,7 +11,7 @@ use super::oracle::{Oracle, Text};
 use crate::engines::{Firebird, Server, hex};
 
 /// The attributes that choose a legacy collation's table. Each one's place is its bit.
-pub const SWITCHES: [&str; 5] = [
+const SWITCHES: [&str; 5] = [
     "ci",
     "ai",
     "specials-first",
@@ -43,7 +43,7 @@ pub struct Row {
 
 impl Row {
     /// What follows FROM in a `CREATE COLLATION` that sets exactly these switches.
-    pub fn definition(&self, set: usize) -> String {
+    fn definition(&self, set: usize) -> String {
         let mut sql = match self.id {
             Some(_) => self.name.clone(),
             None => format!("EXTERNAL ('{}') PAD SPACE", self.name),
@@ -98,6 +98,7 @@ pub fn rows(server: &mut Firebird) -> Result<Vec<Row>> {
             _ if specific.contains("ICU-VERSION") => "icu",
             "OCTETS" => "octets",
             "KSC_DICTIONARY" => "ksc",
+            "CP943C" | "GBK" | "GB18030" => "codepoints",
             _ if name == charset || listed.number(5)? > 1 => "bytes",
             _ => "table",
         };
@@ -263,11 +264,15 @@ fn dropped_marks(server: &mut Firebird) -> Result<String> {
         .iter()
         .zip(answers)
         .filter(|(_, answer)| answer.is_eq());
-    let dropped: Vec<u32> = dropped.map(|(&c, _)| c.into()).collect();
-    let ranges = dropped.chunk_by(|a, b| a + 1 == *b);
-    Ok(ranges
-        .map(|run| format!("{:04X} {:04X}\n", run[0], run[run.len() - 1]))
-        .collect())
+    Ok(ranges(dropped.map(|(&c, _)| c.into())))
+}
+
+/// A line with the first and the last of each run of rising code points.
+pub fn ranges(codes: impl IntoIterator<Item = u32>) -> String {
+    let codes: Vec<u32> = codes.into_iter().collect();
+    let runs = codes.chunk_by(|a, b| a + 1 == *b);
+    runs.map(|run| format!("{:04X} {:04X}\n", run[0], run[run.len() - 1]))
+        .collect()
 }
 
 pub fn run() -> Result<()> {
