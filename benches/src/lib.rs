@@ -1,5 +1,8 @@
 //! What the benchmarks share: real inputs, and timing of rivals in turn within one run.
 
+pub mod icu4c;
+pub mod inputs;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -24,10 +27,17 @@ pub fn time<T>(work: impl FnOnce() -> T) -> Duration {
     elapsed
 }
 
+/// How long one call keeps this thread busy. Other programs on the machine disturb that less.
+pub fn cpu_time(work: impl FnOnce()) -> Duration {
+    let start = cpu_time::ThreadTime::now();
+    work();
+    start.elapsed()
+}
+
 /// How long `sort` takes on a fresh copy of `items`, the copying aside.
 pub fn time_sort<T: Clone>(items: &[T], sort: impl FnOnce(&mut [T])) -> Duration {
     let mut copy = items.to_vec();
-    time(|| sort(black_box(&mut copy)))
+    cpu_time(|| sort(black_box(&mut copy)))
 }
 
 /// The best time in seconds of each rival. They take turns, so that noise falls on all alike.

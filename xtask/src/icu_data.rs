@@ -1,5 +1,7 @@
-//! Makes the pinned blob with its manifest, and the older blob that the drift tests use.
+//! Makes the pinned blob with its manifest, and the data that tests it: an older blob, and
+//! CLDR's conformance files.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -30,6 +32,26 @@ fn export(exporter: &str, cldr: &str) -> Result<Vec<u8>> {
     Ok(blob)
 }
 
+/// One of CLDR's conformance files, from the sources of the `icu_collator` in use, deflated.
+fn conformance(kind: &str) -> Result<Vec<u8>> {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["metadata", "--format-version=1", "--locked"]);
+    let output = cargo
+        .current_dir(root())
+        .stderr(Stdio::inherit())
+        .output()?;
+    let metadata: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+    let mut packages = metadata["packages"].as_array().into_iter().flatten();
+    let collator = packages.find(|package| package["name"] == "icu_collator");
+    let manifest = collator.and_then(|package| package["manifest_path"].as_str());
+    let file = Path::new(manifest.context("icu_collator is not a dependency")?)
+        .with_file_name(format!("tests/data/CollationTest_CLDR_{kind}_SHORT.txt"));
+    Ok(miniz_oxide::deflate::compress_to_vec(
+        &std::fs::read(file)?,
+        9,
+    ))
+}
+
 pub fn run(task: Task) -> Result<()> {
     // The versions are those that the data crates state, at the releases that the exporters lock.
     let (cldr, unicode, icu4x) = ("49.0.0", "18.0.0", "2.4.1");
@@ -49,6 +71,14 @@ pub fn run(task: Task) -> Result<()> {
         ("icu_data/manifest.json", format!("{manifest:#}\n").into()),
         ("icu_data/icu.postcard", pinned),
         ("tests/data/cldr48.postcard", export("cldr48", "48.0.0")?),
+        (
+            "tests/data/conformance-non-ignorable.deflate",
+            conformance("NON_IGNORABLE")?,
+        ),
+        (
+            "tests/data/conformance-shifted.deflate",
+            conformance("SHIFTED")?,
+        ),
     ] {
         let file = root().join(path);
         if task.check {

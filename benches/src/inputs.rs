@@ -1,0 +1,108 @@
+//! Real text to sort: Debian's word lists, and the names in CLDR.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, ensure};
+use collatrix::Collation;
+use fastrand::Rng;
+
+use crate::words;
+
+/// Strings, and the locale whose order suits them.
+pub struct Input {
+    pub name: &'static str,
+    pub locale: &'static str,
+    /// They lie one after another, as in a page of a table.
+    text: String,
+}
+
+impl Input {
+    fn new(name: &'static str, locale: &'static str, strings: Vec<String>) -> Self {
+        let text = strings.join("\n");
+        Self { name, locale, text }
+    }
+
+    pub fn strings(&self) -> Vec<&str> {
+        self.text.split('\n').collect()
+    }
+}
+
+const MOST: usize = 100_000;
+
+/// Shuffled word lists in Latin and Cyrillic.
+pub fn word_lists() -> Result<Vec<Input>> {
+    let lists = [
+        ("English words", "en", "american-english"),
+        ("German words", "de", "ngerman"),
+        ("French words", "fr", "french"),
+        ("Polish words", "pl", "polish"),
+        ("Ukrainian words", "uk", "ukrainian"),
+    ];
+    let load = |(name, locale, list)| Ok(Input::new(name, locale, words(list, MOST)?));
+    lists.into_iter().map(load).collect()
+}
+
+/// Names in other scripts, and strings of other shapes.
+pub fn others() -> Result<Vec<Input>> {
+    let mut inputs = Vec::new();
+    for (name, locale) in [
+        ("Greek names", "el"),
+        ("Arabic names", "ar"),
+        ("Hindi names", "hi"),
+        ("Thai names", "th"),
+        ("Chinese names", "zh"),
+        ("Japanese names", "ja"),
+        ("Korean names", "ko"),
+    ] {
+        inputs.push(Input::new(name, locale, names(locale)?));
+    }
+    let (english, french) = (words("american-english", MOST)?, words("french", MOST)?);
+    let mut rng = Rng::with_seed(1);
+    let mut make = |count, one: &dyn Fn(&mut dyn FnMut(usize) -> String) -> String| {
+        let mut word = |among| english[rng.usize(..among)].replace('\'', "");
+        (0..count).map(|_| one(&mut word)).collect()
+    };
+    let addresses = make(MOST, &|word| {
+        format!("{}.{}@{}.example", word(300), word(MOST), word(20)).to_lowercase()
+    });
+    let urls = make(MOST, &|word| {
+        let (section, page) = (word(30), word(MOST));
+        format!("https://www.example.org/library/catalogue/{section}/{page}.html")
+    });
+    let paragraphs = make(MOST / 20, &|word| {
+        Vec::from_iter((1..=60).map(|place| word(20 * place))).join(" ") + "."
+    });
+    let duplicates = make(MOST, &|word| word(100));
+    let nfd = collatrix::text::Normalization::Nfd;
+    let decompose = |word: &String| Ok(nfd.apply(word)?.into_owned());
+    let decomposed = french.iter().map(decompose).collect::<Result<_>>()?;
+    let mut sorted = english.clone();
+    Collation::named("icu:en")?.sort(&mut sorted);
+    inputs.extend([
+        Input::new("e-mail addresses", "en", addresses),
+        Input::new("URLs", "en", urls),
+        Input::new("paragraphs", "en", paragraphs),
+        Input::new("decomposed French", "fr", decomposed),
+        Input::new("many duplicates", "en", duplicates),
+        Input::new("sorted words", "en", sorted),
+    ]);
+    Ok(inputs)
+}
+
+/// What a language calls countries, regions, cities, languages, currencies and emoji.
+fn names(locale: &str) -> Result<Vec<String>> {
+    let mut names = BTreeSet::new();
+    for folder in ["main", "subdivisions", "annotations"] {
+        let path = format!("/usr/share/unicode/cldr/common/{folder}/{locale}.xml");
+        let xml = std::fs::read_to_string(&path)
+            .with_context(|| format!("cannot read {path}, of Debian's unicode-cldr-core"))?;
+        let texts = xml.lines().filter_map(|line| line.split(['>', '<']).nth(2));
+        let texts = texts.flat_map(|text| text.split(" | "));
+        let native = |text: &&str| !text.contains(['{', '&', '↑']) && !text.is_ascii();
+        names.extend(texts.filter(native).map(str::to_owned));
+    }
+    ensure!(names.len() > 3000, "only {} names in {locale}", names.len());
+    let mut names = Vec::from_iter(names);
+    Rng::with_seed(1).shuffle(&mut names);
+    Ok(names)
+}
