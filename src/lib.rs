@@ -24,7 +24,6 @@ pub use data::IcuData;
 pub use dialect::Catalog;
 pub use dialect::custom::*;
 pub use dialect::derivation;
-pub use dialect::equivalent::*;
 pub use dialect::icu::IcuBuilder;
 pub use error::{Error, ErrorKind, Result};
 pub use name::Dialect;

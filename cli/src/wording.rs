@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use collatrix::audit::Difference;
+
 /// A quoted value is cut after this many characters.
 const MOST_QUOTED_CHARS: usize = 100;
 
@@ -55,6 +57,14 @@ fn is_invisible(c: char) -> bool {
         || matches!(u32::from(c),
             0x34F | 0x115F | 0x1160 | 0x17B4 | 0x17B5 | 0x180B..=0x180F | 0x2800 | 0x3164
             | 0xFE00..=0xFE0F | 0xFFA0 | 0xE0100..=0xE01EF)
+}
+
+/// `"a" = "A" becomes "a" < "A"`.
+pub fn difference(difference: &Difference) -> String {
+    let (a, b) = (quoted(&difference.a), quoted(&difference.b));
+    let [before, after] = [difference.before, difference.after]
+        .map(|order| ["<", "=", ">"][(order as i8 + 1) as usize]);
+    format!("{a} {before} {b} becomes {a} {after} {b}")
 }
 
 /// A number with its thousands set apart.

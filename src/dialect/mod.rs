@@ -1,10 +1,9 @@
-//! Names, ids, equivalents and derivation rules, engine by engine.
+//! Names, ids and derivation rules, engine by engine.
 
 mod binary;
 pub(crate) mod custom;
 pub mod derivation;
 mod entry;
-pub(crate) mod equivalent;
 pub(crate) mod firebird;
 pub(crate) mod icu;
 pub(crate) mod mysql;

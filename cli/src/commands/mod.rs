@@ -1,11 +1,13 @@
 //! The commands, a file for each.
 
+mod check;
 mod compare;
 mod completions;
 mod convert;
 mod key;
 mod like;
 mod list;
+mod lock;
 mod resolve;
 mod sort;
 
@@ -30,6 +32,8 @@ pub enum Command {
     Convert(convert::Args),
     Resolve(resolve::Args),
     List(list::Args),
+    Lock(lock::Args),
+    Check(check::Args),
     Completions(completions::Args),
 }
 
@@ -43,6 +47,8 @@ impl Command {
             Self::Convert(args) => convert::run(args),
             Self::Resolve(args) => resolve::run(args, context),
             Self::List(args) => list::run(args, context),
+            Self::Lock(args) => lock::run(args, context),
+            Self::Check(args) => check::run(args, context),
             Self::Completions(args) => completions::run(args),
         }
     }

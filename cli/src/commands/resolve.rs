@@ -1,18 +1,20 @@
 //! `collatrix resolve`.
 
 use anyhow::Result;
-use collatrix::{Charset, Collation, ErrorKind, Fidelity, Pad};
+use collatrix::audit::{Difference, Equivalent};
+use collatrix::{Charset, Collation, Dialect, ErrorKind, Fidelity, Pad};
 use serde::Serialize;
 
 use super::Outcome;
 use crate::context::Context;
 use crate::describe::{self, CharsetFacts, CollationFacts, Treatment};
 use crate::output::{self, Output};
-use crate::wording::{quoted, visible};
+use crate::wording::{count, difference, quoted, visible};
 
 const EXAMPLES: &str = "\
 Examples:
   collatrix resolve utf8mb4_general_ci
+  collatrix resolve firebird:WIN_PTBR --to postgres
   collatrix resolve firebird:UNICODE_CI_AI --json
   collatrix resolve mysql:latin1";
 
@@ -22,6 +24,9 @@ Examples:
 pub struct Args {
     /// The name, with or without its dialect
     name: String,
+    /// Also find the closest collation in this dialect
+    #[arg(long, value_name = "DIALECT")]
+    to: Option<Dialect>,
     /// Print a JSON object
     #[arg(long)]
     json: bool,
@@ -33,12 +38,40 @@ struct Resolved<'a> {
     facts: CollationFacts<'a>,
     /// The kinds of difference of which it ignores at least one sample.
     ignores: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    equivalent: Option<EquivalentFacts<'a>>,
+}
+
+#[derive(Serialize)]
+struct EquivalentFacts<'a> {
+    #[serde(flatten)]
+    facts: CollationFacts<'a>,
+    sql_name: &'a str,
+    create_statement: Option<&'a str>,
+    probes: usize,
+    equality_differences: usize,
+    order_differences: usize,
+    differences: &'a [Difference],
+}
+
+impl<'a> EquivalentFacts<'a> {
+    fn of(found: &'a Equivalent) -> Self {
+        Self {
+            facts: CollationFacts::of(found.collation.info()),
+            sql_name: &found.sql_name,
+            create_statement: found.create_statement.as_deref(),
+            probes: found.probes,
+            equality_differences: found.equality_differences,
+            order_differences: found.order_differences,
+            differences: &found.differences,
+        }
+    }
 }
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     let collation = match context.catalog().collation(&args.name) {
         Ok(collation) => collation,
-        Err(error) if error.kind() == ErrorKind::UnknownName => {
+        Err(error) if error.kind() == ErrorKind::UnknownName && args.to.is_none() => {
             return match Charset::named(&args.name) {
                 Err(other) if other.kind() == ErrorKind::UnknownName => Err(error.into()),
                 charset => resolve_charset(charset?, args.json),
@@ -47,14 +80,18 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         Err(error) => return Err(error.into()),
     };
     let treatments = describe::treatments(&collation);
+    let closest = |dialect| context.catalog().equivalent(&collation, dialect);
+    let found = args.to.map(closest).transpose()?;
     output::report(|out| {
         if !args.json {
-            return explain(&collation, &treatments, out);
+            explain(&collation, &treatments, out)?;
+            return found.iter().try_for_each(|found| offer(found, out));
         }
         let ignored = treatments.iter().filter(|t| t.equal.is_some());
         Ok(out.json(&Resolved {
             facts: CollationFacts::of(collation.info()),
             ignores: ignored.map(|treatment| treatment.kind).collect(),
+            equivalent: found.as_ref().map(EquivalentFacts::of),
         })?)
     })?;
     Ok(Outcome::Fine)
@@ -89,6 +126,35 @@ fn explain(collation: &Collation, treatments: &[Treatment], out: &mut Output) ->
     field(out, "fidelity", [fidelity])?;
     field(out, "note", info.note())?;
     field(out, "data", [info.data_version()])
+}
+
+fn offer(found: &Equivalent, out: &mut Output) -> Result<()> {
+    let info = found.collation.info();
+    out.line("")?;
+    out.line(visible(&format!(
+        "closest in {}: {}",
+        info.dialect(),
+        info.name()
+    )))?;
+    field(out, "in SQL", [&found.sql_name])?;
+    field(
+        out,
+        "create it",
+        found.create_statement.iter().map(|sql| format!("{sql};")),
+    )?;
+    field(out, "charset", [info.charset().name()])?;
+    field(out, "fidelity", [info.fidelity().to_string()])?;
+    let probes = count(found.probes as u64, "string");
+    let measured = match (found.equality_differences, found.order_differences) {
+        (0, 0) => format!("no difference on {probes}"),
+        (equality, order) => format!(
+            "on {probes}, {} in equality and {} in order",
+            count(equality as u64, "difference"),
+            count(order as u64, "difference"),
+        ),
+    };
+    field(out, "measured", [measured])?;
+    field(out, "differs", found.differences.iter().map(difference))
 }
 
 fn ignored(treatment: &Treatment) -> Option<String> {

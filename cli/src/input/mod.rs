@@ -46,3 +46,15 @@ pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
     }
     Ok(bytes)
 }
+
+/// All of a text file that has no reason to be longer than `most` bytes. It is UTF-8 unless a
+/// byte-order mark says otherwise.
+pub fn read_text(path: &Path, most: u64) -> Result<String> {
+    let (mut file, mut text) = (Text::new(Source::open(Some(path))?, None)?, String::new());
+    while file.read(&mut text)? {
+        if text.len() as u64 > most {
+            bail!("{}: longer than the limit of {most} bytes", file.name());
+        }
+    }
+    Ok(text)
+}

@@ -11,7 +11,7 @@ mod sql;
 
 use self::definition::{BUILTINS, Definition, Provider};
 use self::encoding::{Encoding, UTF8};
-pub(crate) use self::sql::{Sql, sql};
+pub(crate) use self::sql::sql;
 use super::{Catalog, Entry, Recipe};
 use crate::{CollationInfo, Dialect, Fidelity, Result, Strength};
 

@@ -1,1 +1,0 @@
-//! The closest collation in another dialect.
