@@ -18,13 +18,14 @@ pub mod text;
 pub use audit::descriptor::Descriptor;
 pub use charset::Charset;
 pub use collation::{
-    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Strength, Utf8, index,
+    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Sorter, Spill, Strength, Utf8, index,
 };
 pub use data::IcuData;
 pub use dialect::Catalog;
-pub use dialect::custom::*;
+pub use dialect::custom::Tailoring;
 pub use dialect::derivation;
 pub use dialect::icu::IcuBuilder;
+pub use dialect::mysql::WeightStrings;
 pub use error::{Error, ErrorKind, Result};
 pub use name::Dialect;
 pub use order::icu::{CaseFirst, MaxVariable};

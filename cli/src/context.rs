@@ -18,6 +18,9 @@ pub struct Options {
     /// Use this blob of ICU data in place of the pinned one
     #[arg(long, global = true, value_name = "FILE")]
     icu_data: Option<PathBuf>,
+    /// Add the collations that this JSON file defines, as custom:NAME
+    #[arg(long, global = true, value_name = "FILE")]
+    collations: Vec<PathBuf>,
     /// Fail on a collation whose fidelity is `approximate`, instead of warning
     #[arg(long, global = true)]
     refuse_approximate: bool,
@@ -35,6 +38,16 @@ impl Context {
             let blob = input::read_bytes(path, MOST_DATA_BYTES)?;
             let data = IcuData::from_bytes(blob).with_context(|| path.display().to_string())?;
             catalog = catalog.with_icu_data(data);
+        }
+        for path in &options.collations {
+            let json = input::read_text(path, MOST_DATA_BYTES)?;
+            let folder = path.parent().unwrap_or(path);
+            let read = |ldml: &str| {
+                let xml = input::read_text(&folder.join(ldml), MOST_DATA_BYTES);
+                xml.map_err(|error| std::io::Error::other(format!("{error:#}")))
+            };
+            let defined = catalog.define_from_json(&json, read);
+            defined.with_context(|| path.display().to_string())?;
         }
         if options.refuse_approximate {
             catalog = catalog.with_least_fidelity(Fidelity::Versioned);

@@ -8,6 +8,7 @@ mod input;
 mod output;
 mod progress;
 mod signals;
+mod spill;
 mod wording;
 
 use std::process::ExitCode;

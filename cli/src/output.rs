@@ -21,6 +21,7 @@ pub struct Output {
 struct Sink {
     name: String,
     target: Target,
+    ignores_closed_pipe: bool,
 }
 
 enum Target {
@@ -50,8 +51,17 @@ impl Output {
     }
 
     fn new(name: String, target: Target) -> Self {
-        let writer = BufWriter::with_capacity(BUFFER_BYTES, Sink { name, target });
+        let sink = Sink { name, target, ignores_closed_pipe: false };
+        let writer = BufWriter::with_capacity(BUFFER_BYTES, sink);
         Self { writer }
+    }
+
+    /// Standard output, for a report. A closed pipe is no error, so that the work goes on and the
+    /// exit status still tells of a finding.
+    pub fn report() -> Self {
+        let mut output = Self::stdout();
+        output.writer.get_mut().ignores_closed_pipe = true;
+        output
     }
 
     /// Writes a line and its LF.
@@ -69,10 +79,10 @@ impl Output {
 
     /// Flushes, and puts a file in its place.
     pub fn finish(self) -> Result<()> {
-        let sink = self.writer.into_inner().map_err(|e| e.into_error())?;
+        let mut sink = self.writer.into_inner().map_err(|e| e.into_error())?;
+        sink.flush()?;
         match sink.target {
-            Target::Stdout => io::stdout().flush(),
-            Target::Special(_) => Ok(()),
+            Target::Stdout | Target::Special(_) => Ok(()),
             // Without the sync, a crash could leave the new name on a file with no data.
             Target::Draft { file, draft, path } => {
                 (file.sync_all()).and_then(|()| draft.persist(path).map_err(|e| e.error))
@@ -82,13 +92,11 @@ impl Output {
     }
 }
 
-/// Prints a report. A closed pipe is no error, so that the exit status still tells of a finding.
+/// Prints a report on [`Output::report`].
 pub fn report(write: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
-    let mut output = Output::stdout();
-    match write(&mut output).and_then(|()| output.finish()) {
-        Err(error) if is_closed_pipe(&error) => Ok(()),
-        result => result,
-    }
+    let mut output = Output::report();
+    write(&mut output)?;
+    output.finish()
 }
 
 /// Whether the reader of the output has gone, as `head` does when it has seen enough.
@@ -152,6 +160,16 @@ impl Target {
     }
 }
 
+impl Sink {
+    /// What a failure comes to. `done` is the result if it is to be ignored.
+    fn failed<T>(&self, error: io::Error, done: T) -> io::Result<T> {
+        match error.kind() {
+            ErrorKind::BrokenPipe if self.ignores_closed_pipe => Ok(done),
+            _ => Err(named(&self.name, error)),
+        }
+    }
+}
+
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.target {
@@ -163,12 +181,12 @@ impl Write for Sink {
             }
             Target::Special(file) | Target::Draft { file, .. } => file.write(bytes),
         }
-        .map_err(|error| named(&self.name, error))
+        .or_else(|error| self.failed(error, bytes.len()))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match self.target {
-            Target::Stdout => io::stdout().flush().map_err(|e| named(&self.name, e)),
+            Target::Stdout => io::stdout().flush().or_else(|error| self.failed(error, ())),
             _ => Ok(()),
         }
     }

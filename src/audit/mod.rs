@@ -3,9 +3,14 @@
 pub(crate) mod descriptor;
 mod equivalent;
 mod lock;
+mod migrate;
 pub(crate) mod probes;
 pub(crate) mod ranking;
 
 pub use equivalent::Equivalent;
 pub use lock::{Change, Drift, KeyChange, Lock};
+pub use migrate::{
+    Finding, Group, KeyColumn, Migration, Nulls, Overflow, Reason, Reordering, Row, Summary,
+    Unrepresentable,
+};
 pub use ranking::Difference;

@@ -2,6 +2,7 @@
 
 mod collated;
 mod contractions;
+pub(crate) mod external;
 pub mod index;
 mod info;
 mod input;
@@ -15,6 +16,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use collated::Collated;
+pub use external::{Sorter, Spill};
 pub(crate) use info::{Casing, split_modifiers};
 pub use info::{CollationInfo, Fidelity, Pad, Strength};
 pub use input::{Encoded, Input, Utf8};

@@ -70,13 +70,21 @@ impl Collation {
         let (mut slots, mut rests) = (Vec::new(), Vec::new());
         let starts = (0..rows.len()).into_par_iter().map(|row| batch.start(row));
         starts.unzip_into_vecs(&mut slots, &mut rests);
-        par_sort_slots(&mut slots, 2 * rayon::current_num_threads());
+        sort_slots(&mut slots);
         let ties = slots.par_chunk_by_mut(|a, b| a >> 32 == b >> 32);
         ties.filter(|tie| tie.len() > 1)
             .for_each(|tie| batch.refine(tie, &rests, 0));
         drop(rests);
         permute(rows, &slots);
     }
+}
+
+/// Sorts integers, on all cores if the feature `parallel` is on.
+pub(crate) fn sort_slots(slots: &mut [Slot]) {
+    #[cfg(feature = "parallel")]
+    par_sort_slots(slots, 2 * rayon::current_num_threads());
+    #[cfg(not(feature = "parallel"))]
+    slots.sort_unstable();
 }
 
 /// Halves the work until each thread has a part: the standard sort is much faster than Rayon's own.

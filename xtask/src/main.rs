@@ -1,6 +1,9 @@
 //! Generators, recorders and checks against live servers. Run `cargo xtask --help`.
 
 mod charsets;
+#[path = "../../tests/dialects/corpus.rs"]
+mod corpus;
+mod embed;
 mod engines;
 mod firebird;
 mod icu_data;
@@ -38,6 +41,9 @@ enum Task {
     /// Verify the collations of SQLite
     #[command(subcommand)]
     SmallDialects(small_dialects::Task),
+    /// Record and verify LIKE and derivation, and make the SQLite fixture
+    #[command(subcommand)]
+    Embed(embed::Task),
 }
 
 /// The root of the checkout.
@@ -56,5 +62,6 @@ fn main() -> anyhow::Result<()> {
         Task::Postgres(task) => postgres::run(task),
         Task::Firebird(task) => firebird::run(task),
         Task::SmallDialects(task) => small_dialects::run(task),
+        Task::Embed(task) => embed::run(task),
     }
 }

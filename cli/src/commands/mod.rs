@@ -8,6 +8,7 @@ mod key;
 mod like;
 mod list;
 mod lock;
+mod migrate;
 mod resolve;
 mod sort;
 
@@ -32,6 +33,7 @@ pub enum Command {
     Convert(convert::Args),
     Resolve(resolve::Args),
     List(list::Args),
+    Migrate(migrate::Args),
     Lock(lock::Args),
     Check(check::Args),
     Completions(completions::Args),
@@ -47,6 +49,7 @@ impl Command {
             Self::Convert(args) => convert::run(args),
             Self::Resolve(args) => resolve::run(args, context),
             Self::List(args) => list::run(args, context),
+            Self::Migrate(args) => migrate::run(args, context),
             Self::Lock(args) => lock::run(args, context),
             Self::Check(args) => check::run(args, context),
             Self::Completions(args) => completions::run(args),

@@ -1,30 +1,40 @@
 //! `collatrix sort`.
 
-use std::path::PathBuf;
+use std::cmp::Ordering;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use collatrix::{Collation, Sorter};
 
 use super::Outcome;
 use crate::context::Context;
-use crate::failure::tell;
-use crate::input;
+use crate::failure::{hinted, tell};
+use crate::input::{self, Table, TableOptions, split_lines};
 use crate::output::Output;
 use crate::wording::quoted;
+use crate::{progress, spill};
+
+/// What sorting in memory takes for each line, besides its text.
+const BYTES_PER_LINE: usize = 56;
 
 const EXAMPLES: &str = "\
 Examples:
   collatrix sort -c icu:sv names.txt
   collatrix sort -c mysql:utf8mb4_0900_ai_ci -u -o names.txt names.txt
-  collatrix sort -c postgres:en_US.UTF-8 --check names.txt";
+  collatrix sort -c postgres:en_US.UTF-8 --check names.txt
+  collatrix sort -c icu:de -k city -k age:desc=icu:und-u-kn people.csv";
 
-/// Sort lines. Equal ones keep their order
+/// Sort lines, or CSV by its columns. Equal rows keep their order
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The collation, such as icu:sv or mysql:utf8mb4_0900_ai_ci
-    #[arg(short, long, value_name = "NAME")]
-    collation: String,
-    /// Keep only the first of equal lines
+    #[arg(short, long, value_name = "NAME", required_unless_present = "columns")]
+    collation: Option<String>,
+    /// Read CSV, and sort by this column, given by name or number; repeat for more
+    #[arg(short = 'k', long = "column", value_name = "COLUMN[:desc][=COLLATION]")]
+    columns: Vec<String>,
+    /// Keep only the first of equal rows
     #[arg(short, long)]
     unique: bool,
     /// Sort in descending order
@@ -37,51 +47,176 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    table: TableOptions,
+    #[command(flatten)]
     input: input::Options,
+    #[command(flatten)]
+    spill: spill::Options,
     /// The files to read [default: standard input]
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
 }
 
+struct Column<'a> {
+    /// None for the whole line.
+    name: Option<&'a str>,
+    collation: Collation,
+    descends: bool,
+}
+
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let collation = context.collation(&args.collation)?;
+    let specs = args.columns.iter().map(|spec| Some(spec.as_str()));
+    let specs = specs.chain(args.columns.is_empty().then_some(None));
+    let columns: Vec<_> = (specs.map(|spec| args.column(spec, context))).collect::<Result<_>>()?;
     if args.check {
-        let mut last: Option<String> = None;
-        for file in &args.files {
-            let mut lines = args.input.lines(Some(file))?;
-            while let Some(line) = lines.next()? {
-                if let Some(last) = &last {
-                    let order = collation.compare(last.as_str(), line);
-                    let order = if args.reverse { order.reverse() } else { order };
-                    if order.is_gt() || (args.unique && order.is_eq()) {
-                        let line = quoted(line);
-                        tell(format_args!("{}: {line} is out of order", lines.place()));
-                        return Ok(Outcome::Finding);
-                    }
-                }
-                line.clone_into(last.get_or_insert_default());
-            }
-        }
-        return Ok(Outcome::Fine);
+        return args.check(&columns);
     }
     let mut out = Output::create(args.output.as_deref())?;
-    let mut all = String::new();
-    for file in &args.files {
-        let mut text = args.input.text(Some(file))?;
-        while text.read(&mut all)? {}
-    }
-    let mut lines: Vec<&str> = input::split_lines(&all).collect();
-    if args.reverse {
-        lines.reverse();
-    }
-    collation.par_sort(&mut lines);
-    if args.reverse {
-        lines.reverse();
-    }
-    if args.unique {
-        lines.dedup_by(|a, b| collation.equals(a, b));
-    }
-    lines.iter().try_for_each(|line| out.line(line))?;
+    let sorted = match args.columns.is_empty() && !args.table.has_null() {
+        true => args.sort_lines(&columns, &mut out),
+        false => args.sort_rows(&columns, &mut out),
+    };
+    sorted.map_err(|error| args.spill.explain(error))?;
     out.finish()?;
     Ok(Outcome::Fine)
+}
+
+impl Args {
+    fn column<'a>(&self, spec: Option<&'a str>, context: &Context) -> Result<Column<'a>> {
+        let (name, own) = match spec.and_then(|spec| spec.split_once('=')) {
+            Some((name, collation)) => (Some(name), Some(collation)),
+            None => (spec, None),
+        };
+        let (name, descends) = match name.and_then(|name| name.rsplit_once(':')) {
+            Some((name, word)) if word.eq_ignore_ascii_case("desc") => (Some(name), true),
+            Some((name, word)) if word.eq_ignore_ascii_case("asc") => (Some(name), false),
+            _ => (name, false),
+        };
+        let collation = own.or(self.collation.as_deref()).ok_or_else(|| {
+            let cause = format!("the column {} has no collation", quoted(name.unwrap_or_default()));
+            hinted(cause, "write -k COLUMN=COLLATION, or give -c for all such columns")
+        })?;
+        Ok(Column {
+            name,
+            collation: context.collation(collation)?,
+            descends: descends != self.reverse,
+        })
+    }
+
+    fn open(&self, file: &Path, columns: &[Column]) -> Result<Table<'_>> {
+        let names: Vec<_> = columns.iter().filter_map(|column| column.name).collect();
+        self.table.open(self.input.text(Some(file))?, &names)
+    }
+
+    fn check(&self, columns: &[Column]) -> Result<Outcome> {
+        let (mut last, mut outcome) = (Vec::<Option<String>>::new(), Outcome::Fine);
+        for file in &self.files {
+            let table = self.open(file, columns)?;
+            let name = table.name().to_owned();
+            table.for_each(|row| {
+                let pairs = columns.iter().zip(last.iter().zip(row.values));
+                let mut orders = pairs.map(|(column, (a, b))| column.compare(a.as_deref(), *b));
+                let order = orders.find(|order| order.is_ne());
+                if !last.is_empty() && order.map_or(self.unique, Ordering::is_gt) {
+                    let (line, text) = (row.line, quoted(row.text));
+                    tell(format_args!("{name}, line {line}: {text} is out of order"));
+                    outcome = Outcome::Finding;
+                }
+                last.clear();
+                last.extend(row.values.iter().map(|value| value.map(str::to_owned)));
+                Ok(outcome == Outcome::Fine)
+            })?;
+            if outcome == Outcome::Finding {
+                break;
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Lines that fit in memory are sorted where they lie, on all cores, with no whole keys.
+    fn sort_lines(&self, columns: &[Column], out: &mut Output) -> Result<()> {
+        let (mut all, mut count, mut sorter) = (String::new(), 0, None);
+        for file in &self.files {
+            let (mut text, mut seen) = (self.input.text(Some(file))?, all.len());
+            input::warn_if_csv(text.name());
+            while text.read(&mut all)? {
+                count += memchr::memchr_iter(b'\n', &all.as_bytes()[seen..]).count();
+                // The text is counted four times, as it is still held while the sorter fills.
+                if sorter.is_some() || 4 * all.len() + count * BYTES_PER_LINE > self.spill.memory {
+                    let sorter = sorter.get_or_insert_with(|| self.sorter(columns));
+                    split_lines(&all).try_for_each(|line| sorter.push(&[Some(line)], line.as_bytes()))?;
+                    all = String::new();
+                }
+                seen = all.len();
+            }
+        }
+        if let Some(sorter) = sorter {
+            return self.write(sorter, count as u64, out);
+        }
+        let (collation, mut lines) = (&columns[0].collation, Vec::with_capacity(count));
+        lines.extend(split_lines(&all));
+        if self.reverse {
+            lines.reverse();
+        }
+        collation.par_sort(&mut lines);
+        if self.reverse {
+            lines.reverse();
+        }
+        if self.unique {
+            lines.dedup_by(|a, b| collation.equals(a, b));
+        }
+        Ok(lines.iter().try_for_each(|line| out.line(line))?)
+    }
+
+    fn sort_rows(&self, columns: &[Column], out: &mut Output) -> Result<()> {
+        let (mut sorter, mut count, mut first) = (self.sorter(columns), 0, None);
+        for file in &self.files {
+            let table = self.open(file, columns)?;
+            let (shape, _) = first.get_or_insert_with(|| (table.shape(), table.head().to_owned()));
+            if *shape != table.shape() {
+                let cause = format!("{} has other columns or another delimiter than {}", table.name(), self.files[0].display());
+                return Err(hinted(cause, "rows can be merged only under one header"));
+            }
+            table.for_each(|row| {
+                count += 1;
+                sorter.push(row.values, row.text.as_bytes())?;
+                Ok(true)
+            })?;
+        }
+        let head = first.map(|(_, head)| head).unwrap_or_default();
+        split_lines(&head).try_for_each(|line| out.line(line))?;
+        self.write(sorter, count, out)
+    }
+
+    fn sorter(&self, columns: &[Column]) -> Sorter {
+        let add = |sorter: Sorter, column: &Column| match column.descends {
+            true => sorter.descending(&column.collation),
+            false => sorter.ascending(&column.collation),
+        };
+        columns.iter().fold(Sorter::new(self.spill.spill()), add)
+    }
+
+    fn write(&self, sorter: Sorter, count: u64, out: &mut Output) -> Result<()> {
+        let mut done = 0u64;
+        sorter.finish(|row, is_tie| {
+            done += 1;
+            if done.is_multiple_of(1 << 14) {
+                progress::show("writing", done, Some(count), "row");
+            }
+            if !(is_tie && self.unique) {
+                out.line(row)?;
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Column<'_> {
+    fn compare(&self, a: Option<&str>, b: Option<&str>) -> Ordering {
+        let order = match (a, b) {
+            (Some(a), Some(b)) => self.collation.compare(a, b),
+            _ => a.is_some().cmp(&b.is_some()),
+        };
+        if self.descends { order.reverse() } else { order }
+    }
 }

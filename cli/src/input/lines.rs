@@ -9,7 +9,6 @@ pub struct Lines {
     text: Text,
     block: String,
     start: usize,
-    number: u64,
 }
 
 impl Lines {
@@ -18,7 +17,6 @@ impl Lines {
             text,
             block: String::new(),
             start: 0,
-            number: 0,
         }
     }
 
@@ -35,7 +33,6 @@ impl Lines {
         let rest = &self.block[self.start..];
         let len = memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
         self.start += len + 1;
-        self.number += 1;
         Ok(Some(without_cr(&rest[..len])))
     }
 
@@ -43,11 +40,6 @@ impl Lines {
     /// its output then, so that it can be typed at.
     pub fn is_drained(&self) -> bool {
         self.start >= self.block.len()
-    }
-
-    /// The file and the last line, for a message.
-    pub fn place(&self) -> String {
-        format!("{}, line {}", self.text.name(), self.number)
     }
 }
 

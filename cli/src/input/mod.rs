@@ -1,8 +1,11 @@
 //! The one place that reads users' files: bytes, then text, then lines.
 
+mod header;
 mod lines;
+mod record;
 mod sniff;
 mod source;
+mod table;
 mod text;
 
 use std::path::Path;
@@ -12,6 +15,7 @@ use collatrix::Charset;
 
 pub use self::lines::{Lines, split_lines};
 pub use self::source::Source;
+pub use self::table::{Table, TableOptions, warn_if_csv};
 pub use self::text::Text;
 
 /// The options of a command that reads text.

@@ -1,10 +1,10 @@
 //! The provider `icu`.
 
-use super::catalog;
 use super::encoding::Encoding;
 use super::options::invalid;
+use super::{catalog, rules};
 use crate::dialect::{Catalog, Entry, icu};
-use crate::{Dialect, Error, ErrorKind, Fidelity, Result, name};
+use crate::{Dialect, Error, ErrorKind, Result, name};
 
 pub(super) struct Locale {
     pub tag: String,
@@ -112,25 +112,24 @@ impl Locale {
 
     pub fn entry(&self, catalog: &Catalog, name: &str, encoding: Encoding) -> Result<Entry> {
         let charset = encoding.charset()?;
-        if self.rules.is_some() {
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                "rules are not supported yet",
-            ));
-        }
-        let mut entry = match icu::entry(catalog, &self.tag, charset) {
-            Err(error) if self.is_listed()? && error.kind() != ErrorKind::InvalidData => {
-                let mut root = icu::entry(catalog, "und", charset)?;
-                root.info.fidelity = Fidelity::Approximate;
-                root.info.note = Some(format!("{}; this is root order", error.message()).into());
-                root
-            }
-            entry => entry?,
+        let mut entry = match (icu::entry(catalog, &self.tag, charset), &self.rules) {
+            (Ok(entry), None) => entry,
+            (Err(error), _) if !self.may_be_compiled(&error)? => return Err(error),
+            (_, more) => rules::entry(&self.tag, more.as_deref().unwrap_or_default(), charset)?,
         };
         entry.info.name = format!("postgres:{name}");
         entry.info.dialect = Dialect::Postgres;
         entry.info.tie_break = self.deterministic;
         Ok(entry)
+    }
+
+    /// Whether the fault lies with the pinned data, and not with the tag.
+    fn may_be_compiled(&self, error: &Error) -> Result<bool> {
+        Ok(match error.kind() {
+            ErrorKind::Unsupported => true,
+            ErrorKind::UnknownName => self.is_listed()?,
+            _ => false,
+        })
     }
 
     fn is_listed(&self) -> Result<bool> {

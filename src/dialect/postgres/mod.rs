@@ -7,6 +7,7 @@ mod encoding;
 mod icu;
 mod libc;
 mod options;
+mod rules;
 mod sql;
 
 use self::definition::{BUILTINS, Definition, Provider};

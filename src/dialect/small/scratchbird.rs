@@ -1,7 +1,7 @@
 //! ScratchBird's collations, which are MySQL's and ICU's under other names.
 
 use super::borrowed;
-use crate::dialect::{Catalog, Entry, icu};
+use crate::dialect::{Catalog, Entry, icu, mysql};
 use crate::{Charset, Dialect, Pad, Result, name};
 
 /// Any other locale resolves too.
@@ -24,9 +24,9 @@ const AS_IN_MYSQL: &[&str] = NAMES.split_at(7).0;
 pub(super) fn find(catalog: &Catalog, name: &str) -> Result<Option<Entry>> {
     let dialect = Dialect::Scratchbird;
     if let Some(name) = AS_IN_MYSQL.iter().find(|known| name::matches(known, name)) {
-        let mysql = catalog.entry(&format!("mysql:{}", name.replace("utf8", "utf8mb4")))?;
+        let mysql = mysql::find(catalog, Dialect::Mysql, &name.replace("utf8", "utf8mb4"))?;
         let note = "it is MySQL's collation of this name, and was not checked against ScratchBird";
-        return Ok(Some(borrowed(mysql, dialect, name, note)));
+        return Ok(mysql.map(|mysql| borrowed(mysql, dialect, name, note)));
     }
     let Some((name, tag)) = icu_tag(&name::fold(name)) else {
         return Ok(None);

@@ -16,8 +16,8 @@ use crate::order::{Mode, Sink};
 const SPECIAL_LEN: usize = 12;
 
 pub(super) fn max_len(chars: usize) -> usize {
-    // Two elements, of two bytes and 27 bits each, take less than a special that pads.
-    chars.saturating_add(2).saturating_mul(SPECIAL_LEN + 1)
+    // Two elements that are padded on every level take more than a special does.
+    chars.saturating_add(2).saturating_mul(2 * 3 * (1 + LEVELS))
 }
 
 /// Writes the primary weights.
@@ -100,12 +100,19 @@ pub(super) fn write(order: &Legacy, text: &[u8], mode: Mode, sink: &mut Sink<'_>
     if !matches!(padding, Weights::One(_)) {
         sink.push(END);
     }
-    write_ranks(&ranks, order.table.backward, |bits| {
-        sink.push(bits | 0x80);
-        if bits & 0x7F != 0 {
-            needed = sink.len();
-        }
-    });
+    if let Weights::One(space) = padding
+        && space.lower != [1; LEVELS]
+    {
+        write_padded_ranks(&ranks, space.lower, sink);
+        needed = sink.len();
+    } else {
+        write_ranks(&ranks, order.table.backward, |bits| {
+            sink.push(bits | 0x80);
+            if bits & 0x7F != 0 {
+                needed = sink.len();
+            }
+        });
+    }
     if let Weights::Special(space) = padding {
         let space = special((ranks.len(), space));
         let mut level = PaddedLevel::new(&space);
@@ -118,13 +125,25 @@ pub(super) fn write(order: &Legacy, text: &[u8], mode: Mode, sink: &mut Sink<'_>
             sink.extend(&special(found));
         }
     } else {
-        // This also pads the ranks. A space that shares its primary weight has the rank zero, in a
-        // table of one lower level; a test holds every table to that.
         sink.truncate(needed);
     }
 }
 
 type Ranks = SmallVec<[[u16; LEVELS]; 256]>;
+
+/// The ranks where a space shares its primary weight. Strings with the same primary weights may then
+/// differ in length, so each level is padded in its turn. No such table reads a level backwards.
+fn write_padded_ranks(ranks: &[[u16; LEVELS]], space: [u16; LEVELS], sink: &mut Sink<'_>) {
+    let bytes = |rank: u16| [(rank >> 7) as u8 + 1, rank as u8 | 0x80];
+    for level in 0..LEVELS {
+        let space = bytes(space[level]);
+        let mut padded = PaddedLevel::new(&space);
+        for ranks in ranks {
+            padded.push(&bytes(ranks[level]), sink);
+        }
+        padded.finish(sink);
+    }
+}
 
 /// Hands `write` seven bits at a time, at the bottom of a byte.
 fn write_ranks(ranks: &[[u16; LEVELS]], backward: bool, mut write: impl FnMut(u8)) {

@@ -1,1 +1,22 @@
-//! The back end for weight tables.
+//! The back end for weight tables: those of MySQL and MariaDB, and tailorings of DUCET.
+//!
+//! Text is read as codes (`codes`), matched against a table (`weights`, `scanner`), and the
+//! elements that result are read level by level (`levels`) for a comparison or a key (`key`).
+//! `quick` caches the first level of single characters in front of all that.
+
+mod codes;
+mod key;
+mod levels;
+mod order;
+mod quick;
+mod rewritten;
+pub mod rules;
+mod scanner;
+mod store;
+mod weights;
+
+pub(crate) use levels::{Level, Settings};
+pub(crate) use order::TableOrder;
+pub(crate) use rewritten::{Rewrite, Rewritten};
+pub use store::{embedded, pack};
+pub use weights::{Draft, Element, Run, Sequence, Style, Table};

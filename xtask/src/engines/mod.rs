@@ -6,6 +6,7 @@
 mod daemon;
 mod fbclient;
 mod firebird;
+pub mod icu72;
 pub mod install;
 mod mariadb;
 pub mod order;

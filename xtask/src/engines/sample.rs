@@ -163,7 +163,7 @@ impl Sample {
     }
 
     /// The text with one small change.
-    fn variant(&mut self, text: &str, repertoire: &[char]) -> String {
+    pub fn variant(&mut self, text: &str, repertoire: &[char]) -> String {
         let chars: Vec<char> = text.chars().collect();
         let (head, tail) = chars.split_at(self.rng.usize(..=chars.len()));
         let (head, whole_tail) = (String::from_iter(head), String::from_iter(tail));

@@ -1,8 +1,5 @@
 //! Records the answers that `cargo test` checks without a server.
 
-#[path = "../../../tests/firebird/corpus.rs"]
-mod corpus;
-
 use std::collections::HashSet;
 use std::fmt::Write;
 
@@ -10,6 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::record::rows;
 use super::verify::{DERIVED, named, with_oracle};
+use crate::corpus;
 use crate::engines::Firebird;
 
 pub fn record(server: &mut Firebird) -> Result<()> {
@@ -36,7 +34,7 @@ pub fn record(server: &mut Firebird) -> Result<()> {
         }
     }
     Ok(std::fs::write(
-        crate::root().join("tests/firebird/answers.txt"),
+        crate::root().join("tests/dialects/answers/firebird.txt"),
         lines,
     )?)
 }

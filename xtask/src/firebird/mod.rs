@@ -1,7 +1,7 @@
 //! Records Firebird's collations from a running server, and checks the library against one.
 
 mod answers;
-mod icu72;
+mod moved;
 mod infer;
 mod model;
 mod oracle;
@@ -33,7 +33,7 @@ pub fn run(task: Task) -> anyhow::Result<()> {
     match task {
         Task::Record => record::run(),
         Task::RecordAnswers => answers::record(&mut Firebird::start()?),
-        Task::RecordMoved => icu72::record(&mut Firebird::start()?),
+        Task::RecordMoved => moved::record(&mut Firebird::start()?),
         Task::Verify { full } => verify::run(full),
     }
 }

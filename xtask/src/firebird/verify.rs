@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use collatrix::internal::firebird::creation;
 use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Fidelity};
 
-use super::icu72::Icu72;
+use crate::engines::icu72::Icu72;
 use super::oracle::{Oracle, Text};
 use super::record::rows;
 use super::twins::{singles_and_pairs, twins};

@@ -15,6 +15,18 @@ use crate::engines::order::{Difference, Report};
 const AWKWARD: &str = "aAeéÉèoôzZ19²- .'_\t\u{1}\u{AD}\u{300}\u{301}\u{306}\u{308}\u{323}\u{200B}\u{378}\
     \u{E000}ßﬁ½…иαกเ่ທកあアー中㐀가😀𠀀";
 
+/// How each text compares with the next.
+pub fn signs(server: &mut Postgres, collation: &str, texts: &[&String]) -> Result<Vec<Ordering>> {
+    let sql = format!(
+        "SELECT string_agg(CASE WHEN a < b THEN '<' WHEN a = b THEN '=' ELSE '>' END, '') \
+         FROM (SELECT s COLLATE \"{collation}\" AS a, lead(s) OVER () AS b \
+               FROM unnest($1::text[]) AS s) AS pairs WHERE b IS NOT NULL"
+    );
+    let signs: String = server.client().query_one(&sql, &[&texts])?.get(0);
+    ensure!(signs.len() + 1 == texts.len(), "the server lost rows");
+    Ok(signs.bytes().map(|sign| sign.cmp(&b'=')).collect())
+}
+
 /// `collation` is the server's name for `ours`.
 pub fn neighbours(
     server: &mut Postgres,
@@ -26,18 +38,12 @@ pub fn neighbours(
     let mut sorted: Vec<_> = texts.iter().map(|text| (ours.key(text), text)).collect();
     sorted.sort();
     let texts: Vec<&String> = sorted.iter().map(|&(_, text)| text).collect();
-    let sql = format!(
-        "SELECT string_agg(CASE WHEN a < b THEN '<' WHEN a = b THEN '=' ELSE '>' END, '') \
-         FROM (SELECT s COLLATE \"{collation}\" AS a, lead(s) OVER () AS b \
-               FROM unnest($1::text[]) AS s) AS pairs WHERE b IS NOT NULL"
-    );
-    let signs: String = server.client().query_one(&sql, &[&texts])?.get(0);
-    ensure!(signs.len() + 1 == texts.len(), "the server lost rows");
+    let signs = signs(server, collation, &texts)?;
     let differences = sorted
         .windows(2)
-        .zip(signs.bytes())
-        .filter_map(|(pair, sign)| {
-            let (server, (a, b)) = (sign.cmp(&b'='), (pair[0].1, pair[1].1));
+        .zip(&signs)
+        .filter_map(|(pair, &server)| {
+            let (a, b) = (pair[0].1, pair[1].1);
             let (compare, keys): (Ordering, _) = (ours.compare(a, b), pair[0].0.cmp(&pair[1].0));
             let is_right =
                 compare == server && keys == server && ours.compare(b, a) == server.reverse();

@@ -3,10 +3,13 @@
 mod check;
 mod definitions;
 mod libc;
+mod record_answers;
 mod record_case;
 mod record_catalog;
 mod record_glibc;
+mod record_rules;
 mod verify_glibc;
+mod verify_icu;
 
 use std::fs;
 
@@ -37,11 +40,16 @@ pub enum Product {
     Catalog,
     Glibc,
     Case,
+    Rules,
+    Answers,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Area {
     Glibc,
+    Icu,
+    Builtin,
+    Case,
 }
 
 pub fn run(task: Task) -> Result<()> {
@@ -62,6 +70,9 @@ fn record(wanted: impl Fn(Product) -> bool) -> Result<()> {
         let orders = record_glibc::orders(definitions::groups()?.keys())?;
         write("compat/glibc/orders.bin", orders)?;
     }
+    if wanted(Product::Rules) {
+        write("compat/cldr/rules.json", record_rules::all()?)?;
+    }
     let mut old = Postgres::start(Engine::Postgres15)?;
     let mut new = Postgres::start(Engine::Postgres18)?;
     if wanted(Product::Catalog) {
@@ -78,6 +89,9 @@ fn record(wanted: impl Fn(Product) -> bool) -> Result<()> {
         }
         write("compat/postgres/words.json", record_case::words()?)?;
     }
+    if wanted(Product::Answers) {
+        write("tests/dialects/answers/postgres.txt", record_answers::all(&mut old)?)?;
+    }
     Ok(())
 }
 
@@ -87,6 +101,19 @@ fn verify(wanted: impl Fn(Area) -> bool, full: bool) -> Result<()> {
     let mut failed = 0;
     if wanted(Area::Glibc) {
         failed += verify_glibc::verify(&mut old, &mut sample, full)?;
+    }
+    if wanted(Area::Icu) {
+        failed += verify_icu::icu(&mut old, &mut sample, full)?;
+    }
+    let mut new = Postgres::start(Engine::Postgres18)?;
+    if wanted(Area::Builtin) {
+        failed += verify_icu::builtin(&mut new, &mut sample, full)?;
+    }
+    if wanted(Area::Case) {
+        let names = ["en_US.UTF-8", "tr_TR.UTF-8", "C", "en-x-icu", "tr-x-icu", "el-x-icu"];
+        old.add_locales(&names[..2])?;
+        failed += verify_icu::case(&mut old, &names, &mut sample)?;
+        failed += verify_icu::case(&mut new, &["pg_c_utf8", "pg_unicode_fast"], &mut sample)?;
     }
     ensure!(failed == 0, "{failed} checks found differences");
     Ok(())

@@ -1,0 +1,87 @@
+//! `collatrix migrate`.
+
+mod file;
+mod json;
+mod report;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use collatrix::audit::Summary;
+
+use super::Outcome;
+use crate::context::Context;
+use crate::input::{self, TableOptions};
+use crate::spill;
+
+const EXAMPLES: &str = "\
+It exits with 1 if values collide, split or are lost.
+
+Examples:
+  collatrix migrate --from mysql:utf8mb4_general_ci --to mysql:utf8mb4_0900_ai_ci logins.txt
+  collatrix migrate --from firebird:WIN_PTBR --to postgres:pt-BR-x-icu -k shop:opaque -k name:20 items.csv
+  collatrix migrate --db mysql://reader@localhost/shop --to postgres";
+
+/// Find what will collide, split, be lost or change places under another collation
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The collation that the values have now; or one for each column
+    #[arg(long, value_name = "NAME", required = true)]
+    from: Vec<String>,
+    /// The collation that they move to, or a dialect for its closest one; or one for each column
+    #[arg(long, value_name = "NAME-OR-DIALECT", required = true)]
+    to: Vec<String>,
+    /// Read CSV, with this column in the key; repeat for a composite key. `:N` takes the first N
+    /// characters, and `:opaque` marks a column that is not text
+    #[arg(short = 'k', long = "column", value_name = "COLUMN[:N|:opaque]")]
+    columns: Vec<String>,
+    /// Only the first N characters of each value count, as in a prefix index
+    #[arg(long, value_name = "N")]
+    prefix: Option<std::num::NonZeroUsize>,
+    /// Report values that take more bytes than this in the target's charset
+    #[arg(long, value_name = "N")]
+    max_bytes: Option<usize>,
+    /// Exit with 1 on these too
+    #[arg(long, value_name = "WHAT", value_delimiter = ',')]
+    fail_on: Vec<Concern>,
+    /// How many examples of each kind to show
+    #[arg(long, value_name = "N", default_value = "5")]
+    examples: usize,
+    /// Print every finding, as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    table: TableOptions,
+    #[command(flatten)]
+    input: input::Options,
+    #[command(flatten)]
+    spill: spill::Options,
+    /// The file to read [default: standard input]
+    file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Concern {
+    /// A change of order
+    Order,
+    /// An index of the database that cannot be judged
+    Unjudged,
+}
+
+pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+    file::run(&args, context).map_err(|error| args.spill.explain(error))
+}
+
+impl Args {
+    fn outcome(&self, summary: &Summary, unjudged: usize) -> Outcome {
+        let fails = |concern: &Concern| match concern {
+            Concern::Order => summary.reordered_pairs > 0,
+            Concern::Unjudged => unjudged > 0,
+        };
+        match summary.is_safe() && !self.fail_on.iter().any(fails) {
+            true => Outcome::Fine,
+            false => Outcome::Finding,
+        }
+    }
+}

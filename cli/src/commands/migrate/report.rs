@@ -1,0 +1,195 @@
+//! The report for people.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use collatrix::audit::{Finding, Group, Reason, Row, Summary};
+
+use crate::output::Output;
+use crate::wording::{count, number, quoted, visible};
+
+const MOST_VALUES: usize = 4;
+const MOST_ROWS: usize = 3;
+const MOST_CHARACTERS: usize = 8;
+
+/// A few examples of each kind of finding.
+pub struct Report {
+    most: usize,
+    kinds: [Kind; 4],
+}
+
+#[derive(Default)]
+struct Kind {
+    found: u64,
+    /// For each set of reasons, how often it was seen, and examples.
+    by_reasons: BTreeMap<Vec<Reason>, (u64, Vec<String>)>,
+}
+
+/// The place of a finding's kind, in the order in which they come.
+pub fn kind(finding: &Finding) -> usize {
+    match finding {
+        Finding::Unrepresentable(_) => 0,
+        Finding::TooLong(_) => 1,
+        Finding::Split(_) => 2,
+        _ => 3,
+    }
+}
+
+impl Report {
+    pub fn new(most: usize) -> Self {
+        let kinds = Default::default();
+        Self { most, kinds }
+    }
+
+    pub fn add(&mut self, finding: Finding) {
+        let reasons = match &finding {
+            Finding::Split(group) | Finding::Collision(group) => group.reasons.clone(),
+            _ => Vec::new(),
+        };
+        let kind = &mut self.kinds[kind(&finding)];
+        let (seen, examples) = kind.by_reasons.entry(reasons).or_default();
+        (kind.found, *seen) = (kind.found + 1, *seen + 1);
+        if examples.len() < self.most {
+            examples.push(describe(&finding));
+        }
+    }
+
+    /// Writes a section for each kind that was found.
+    pub fn write(&self, summary: &Summary, out: &mut Output) -> Result<()> {
+        let groups = |groups, rows| format!("{} of {}", count(groups, "group"), count(rows, "row"));
+        let titles = [
+            format!("Lost: {} with characters that the target's charset lacks", count(summary.unrepresentable_rows, "row")),
+            format!("Too long: {}", count(summary.too_long_rows, "row")),
+            format!("Splits: {} will stop being equal, in joins and look-ups too", groups(summary.split_groups, summary.split_rows)),
+            format!("Collisions: {} will become equal", groups(summary.collision_groups, summary.collision_rows)),
+        ];
+        for at in [3, 2, 0, 1].into_iter().filter(|at| self.kinds[*at].found > 0) {
+            out.line(format!("\n{}", titles[at]))?;
+            self.kinds[at].write(self.most, out)?;
+        }
+        if summary.reordered_pairs > 0 {
+            let (changed, all) = (summary.reordered_pairs, summary.neighbour_pairs);
+            let share = 100.0 * changed as f64 / all as f64;
+            let share = if share < 0.05 { "under 0.1".into() } else { format!("{share:.1}") };
+            let (changed, all) = (number(changed), count(all, "neighbouring pair"));
+            out.line(format!("\nOrder: {changed} of {all} ({share}%) will change places"))?;
+            let (pairs, shown) = (&summary.reorderings, self.most.min(summary.reorderings.len()));
+            for pair in (0..shown).map(|at| &pairs[at * pairs.len() / shown]) {
+                let (first, second) = (values(&pair.first), values(&pair.second));
+                out.line(format!("  {first} < {second} becomes {second} < {first}"))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Kind {
+    /// Shows an example of each set of reasons before a second of any.
+    fn write(&self, most: usize, out: &mut Output) -> Result<()> {
+        let mut sets: Vec<_> = self.by_reasons.iter().collect();
+        sets.sort_by_key(|(_, (seen, _))| std::cmp::Reverse(*seen));
+        let mut examples: Vec<_> = sets.iter().flat_map(|set| set.1.1.iter().enumerate()).collect();
+        examples.sort_by_key(|example| example.0);
+        examples.truncate(most);
+        for (_, example) in &examples {
+            out.line(format!("  {example}"))?;
+        }
+        let more = self.found - examples.len() as u64;
+        if more > 0 {
+            out.line(format!("  and {} more; --json lists them all", number(more)))?;
+            let mut totals = BTreeMap::<Reason, u64>::new();
+            for (reasons, (seen, _)) in sets {
+                reasons.iter().for_each(|reason| *totals.entry(*reason).or_default() += seen);
+            }
+            let totals: Vec<_> = totals.iter().map(|(r, n)| format!("{r} {}", number(*n))).collect();
+            if !totals.is_empty() {
+                out.line(format!("  groups by reason: {}", totals.join(", ")))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn describe(finding: &Finding) -> String {
+    match finding {
+        Finding::Unrepresentable(loss) => {
+            let shown = loss.characters.iter().take(MOST_CHARACTERS);
+            let shown = shown.map(|c| format!("{} (U+{:04X})", quoted(&c.to_string()), u32::from(*c)));
+            let more = (loss.characters.len() > MOST_CHARACTERS).then(|| "…".to_owned());
+            let shown: Vec<_> = shown.chain(more).collect();
+            format!("{} has {}", located(&[&loss.row]), shown.join(", "))
+        }
+        Finding::TooLong(long) => {
+            let before = long.bytes_before.map_or(String::new(), |n| format!(" from {n}"));
+            let (row, after, limit) = (located(&[&long.row]), long.bytes_after, long.limit);
+            format!("{row} goes{before} to {after} bytes; the limit is {limit}")
+        }
+        Finding::Split(group) => describe_group(group, " ≠ "),
+        Finding::Collision(group) => describe_group(group, " = "),
+        _ => String::new(),
+    }
+}
+
+fn describe_group(group: &Group, sign: &str) -> String {
+    let (mut alike, mut shown) = (Vec::<Vec<&Row>>::new(), 0);
+    for row in &group.rows {
+        match alike.iter().position(|rows| rows[0].values == row.values) {
+            Some(at) => alike[at].push(row),
+            None if alike.len() < MOST_VALUES => alike.push(vec![row]),
+            None => continue,
+        }
+        shown += 1;
+    }
+    let parts: Vec<_> = alike.iter().map(|rows| located(rows)).collect();
+    let reasons: Vec<_> = group.reasons.iter().map(Reason::to_string).collect();
+    let more = match group.size - shown {
+        0 => String::new(),
+        more => format!(", and {}", count(more, "more row")),
+    };
+    format!("{}: {}{more}", reasons.join(", "), parts.join(sign))
+}
+
+/// The values that some rows share, and where those are.
+fn located(rows: &[&Row]) -> String {
+    let place = |row: &&Row| match row.label.is_empty() {
+        true => format!("row {}", row.number),
+        false => visible(&row.label.chars().take(100).collect::<String>()),
+    };
+    let mut places: Vec<_> = rows.iter().take(MOST_ROWS).map(place).collect();
+    places.extend((rows.len() > MOST_ROWS).then(|| format!("{} more", number((rows.len() - MOST_ROWS) as u64))));
+    format!("{} ({})", values(rows[0]), places.join(", "))
+}
+
+fn values(row: &Row) -> String {
+    let shown = row.values.iter().map(|value| value.as_deref().map_or("NULL".into(), quoted));
+    match &shown.collect::<Vec<_>>()[..] {
+        [one] => one.clone(),
+        all => format!("[{}]", all.join(", ")),
+    }
+}
+
+pub fn describe_column(name: Option<&str>, prefix: Option<usize>, collations: Option<[&str; 2]>) -> String {
+    let name = name.map_or(String::new(), |name| format!("{name}: "));
+    let prefix = prefix.map_or(String::new(), |n| format!(", on the first {}", count(n as u64, "character")));
+    match collations {
+        Some([from, to]) => format!("{name}{from} → {to}{prefix}"),
+        None => format!("{name}not text"),
+    }
+}
+
+/// The last line of a report.
+pub fn verdict(summary: &Summary) -> String {
+    let rows = count(summary.rows, "row");
+    let order = if summary.reordered_pairs > 0 { "the order changes" } else { "the order stays" };
+    if summary.is_safe() {
+        return format!("{rows}: nothing collides, splits or is lost; {order}.");
+    }
+    let found = [
+        (summary.collision_groups, "collision"),
+        (summary.split_groups, "split"),
+        (summary.unrepresentable_rows, "lost row"),
+        (summary.too_long_rows, "overlong row"),
+    ];
+    let found: Vec<_> = found.iter().filter(|f| f.0 > 0).map(|f| count(f.0, f.1)).collect();
+    format!("{rows}: {}; {order}.", found.join(", "))
+}

@@ -1,0 +1,173 @@
+//! Rows of values: the named columns of a CSV file, or whole lines.
+
+use std::path::Path;
+
+use anyhow::{Error, Result};
+
+use super::header::{self, Layout, MOST_HEAD_LINES};
+use super::record::{Parsed, Record};
+use super::text::MOST_LINE_BYTES;
+use super::{Text, split_lines};
+use crate::failure::{hinted, warn};
+use crate::wording::count;
+
+/// The options of a command that reads CSV.
+#[derive(clap::Args)]
+#[group(id = "table")]
+pub struct TableOptions {
+    /// What parts the fields of CSV: a character, or `tab` [default: as in the header]
+    #[arg(long, value_name = "CHAR", value_parser = parse_delimiter, requires = "columns")]
+    delimiter: Option<u8>,
+    /// The CSV has no header, and columns are given by number, from 1
+    #[arg(long, requires = "columns")]
+    no_header: bool,
+    /// Read this, when it is not in quotes, as NULL: \N from MySQL, '' from PostgreSQL
+    #[arg(long, value_name = "TEXT")]
+    null: Option<String>,
+}
+
+fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | br"\t" => Ok(b'\t'),
+        [byte] if !b"\"\r\n".contains(byte) => Ok(*byte),
+        _ => Err("give one ASCII character other than a quote, or `tab`"),
+    }
+}
+
+pub struct Table<'a> {
+    text: Text,
+    block: String,
+    /// None for plain lines.
+    layout: Option<Layout>,
+    options: &'a TableOptions,
+}
+
+pub struct Row<'a> {
+    pub values: &'a [Option<&'a str>],
+    /// The whole record as it was written, without its line end.
+    pub text: &'a str,
+    /// The line that it starts on.
+    pub line: u64,
+}
+
+impl TableOptions {
+    /// Reads CSV if any `columns` are named, and otherwise lines.
+    pub fn open(&self, mut text: Text, columns: &[&str]) -> Result<Table<'_>> {
+        let (mut block, mut layout) = (String::new(), None);
+        if columns.is_empty() {
+            warn_if_csv(text.name());
+        } else {
+            let is_short = |head: &str| split_lines(head).nth(MOST_HEAD_LINES).is_none();
+            while block.len() < MOST_LINE_BYTES / 16 && is_short(&block) && text.read(&mut block)? {}
+            let (delimiter, name) = (self.delimiter, text.name());
+            layout = Some(header::find(&block, columns, delimiter, !self.no_header, name)?);
+        }
+        Ok(Table {
+            text,
+            block,
+            layout,
+            options: self,
+        })
+    }
+
+    pub fn has_null(&self) -> bool {
+        self.null.is_some()
+    }
+}
+
+pub fn warn_if_csv(name: &str) {
+    let extension = Path::new(name).extension().unwrap_or_default();
+    if extension.eq_ignore_ascii_case("csv") || extension.eq_ignore_ascii_case("tsv") {
+        warn(format_args!("{name} is read as plain lines; to read it as CSV, give --column"));
+    }
+}
+
+impl Table<'_> {
+    pub fn name(&self) -> &str {
+        self.text.name()
+    }
+
+    /// The header, and any title above it.
+    pub fn head(&self) -> &str {
+        &self.block[..self.layout.as_ref().map_or(0, |layout| layout.header.end)]
+    }
+
+    /// What must be the same in two files for their rows to go under one header.
+    pub fn shape(&self) -> Option<(u8, Vec<String>)> {
+        let layout = self.layout.as_ref()?;
+        let name = |name: &String| if self.options.no_header { String::new() } else { name.to_lowercase() };
+        Some((layout.delimiter, layout.names.iter().map(name).collect()))
+    }
+
+    /// Hands over each row, until `take` says false.
+    pub fn for_each(mut self, mut take: impl FnMut(Row<'_>) -> Result<bool>) -> Result<()> {
+        let null = self.options.null.as_deref();
+        let mut line = split_lines(self.head()).count() as u64 + 1;
+        let Some(layout) = self.layout.take() else {
+            while self.text.read(&mut self.block)? {
+                for text in split_lines(&self.block) {
+                    let values = &[Some(text).filter(|text| Some(*text) != null)];
+                    if !take(Row { values, text, line })? {
+                        return Ok(());
+                    }
+                    line += 1;
+                }
+                self.block.clear();
+            }
+            return Ok(());
+        };
+        let (mut record, mut start, width) = (Record::default(), layout.header.end, layout.names.len());
+        while let Some(len) = self.next_record(&mut record, &mut start, layout.delimiter, line)? {
+            let whole = &self.block[start..start + len];
+            if !record.is_blank(width) {
+                // A field too many or too few means that a delimiter or a quote was misread.
+                let is_long = record.fields().skip(width).any(|field| !field.is_empty());
+                if is_long || layout.wanted.iter().any(|at| *at >= record.len()) {
+                    let fields = count(record.len() as u64, "field");
+                    let cause = format!("it has {fields}, and the table has {width}");
+                    return Err(self.fault(line, &cause, "put quotes round a field that holds the delimiter, or give --delimiter"));
+                }
+                let value = |&at: &usize| Some(record.field(at)).filter(|v| record.is_quoted(at) || Some(*v) != null);
+                let values = &layout.wanted.iter().map(value).collect::<Vec<_>>();
+                let text = &whole[..len - 1];
+                let text = text.strip_suffix('\r').unwrap_or(text);
+                if !take(Row { values, text, line })? {
+                    break;
+                }
+            }
+            line += memchr::memchr_iter(b'\n', whole.as_bytes()).count() as u64;
+            start += len;
+        }
+        Ok(())
+    }
+
+    /// Reads the record at `start` in the block, which may move, and returns its length.
+    fn next_record(&mut self, record: &mut Record, start: &mut usize, delimiter: u8, line: u64) -> Result<Option<usize>> {
+        const QUOTES: &str = "within quotes, a quote is written twice";
+        loop {
+            match record.parse(&self.block[*start..], delimiter) {
+                Parsed::Whole(len) => return Ok(Some(len)),
+                Parsed::StrayQuote => return Err(self.fault(line, "text follows a closing quote", QUOTES)),
+                Parsed::Unclosed => {}
+            }
+            self.block.drain(..std::mem::take(start));
+            let had = self.block.len();
+            if had > MOST_LINE_BYTES {
+                let limit = MOST_LINE_BYTES >> 20;
+                let cause = format!("a quote is not closed within the limit of {limit} MiB");
+                return Err(self.fault(line, &cause, QUOTES));
+            }
+            // Doubling keeps the work on a long record linear.
+            while self.block.len() <= (2 * had).min(MOST_LINE_BYTES) && self.text.read(&mut self.block)? {}
+            match self.block.len() {
+                0 => return Ok(None),
+                len if len == had => return Err(self.fault(line, "a quote is never closed", QUOTES)),
+                _ => {}
+            }
+        }
+    }
+
+    fn fault(&self, line: u64, cause: &str, hint: &str) -> Error {
+        hinted(format!("{}, line {line}: {cause}", self.name()), hint)
+    }
+}

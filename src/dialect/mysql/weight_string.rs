@@ -1,0 +1,120 @@
+//! The SQL function `WEIGHT_STRING`.
+
+use std::fmt;
+
+use super::{Weighted, catalog};
+use crate::order::Form;
+use crate::{Charset, Collation, Dialect, Error, ErrorKind, Input, Result};
+
+enum Weigher {
+    Bytes,
+    /// Each code point, in this many bytes.
+    CodePoints(usize),
+    /// With what comes between two levels.
+    Weighted(Weighted, &'static [u8]),
+}
+
+/// Gives the bytes of MySQL's and MariaDB's `WEIGHT_STRING(text)`, for an engine that must return
+/// them.
+///
+/// They are not sort keys: under PAD SPACE, `"a"` and `"a "` are equal but their weight strings
+/// differ. To sort or index, use [`Collation::key`].
+///
+/// ```
+/// use collatrix::{Collation, WeightStrings};
+///
+/// let weights = WeightStrings::new(&Collation::named("mysql:utf8mb4_general_ci")?)?;
+/// assert_eq!(weights.of("aß")?, [0x00, 0x41, 0x00, 0x53]);
+/// # Ok::<(), collatrix::Error>(())
+/// ```
+pub struct WeightStrings {
+    weigher: Weigher,
+    charset: Charset,
+}
+
+impl WeightStrings {
+    /// For a collation of MySQL or MariaDB. Padding and tie-breaks make no difference.
+    pub fn new(collation: &Collation) -> Result<Self> {
+        let info = collation.info();
+        let name = info.bare_name().split('+').next().unwrap_or_default();
+        let member = match info.dialect() {
+            dialect @ (Dialect::Mysql | Dialect::Mariadb) => catalog::member(dialect, name)?,
+            _ => None,
+        };
+        let member = member
+            .filter(|m| m.row.weight_string != Some("none"))
+            .ok_or_else(|| {
+                let message = format!("WEIGHT_STRING is not known for {}", info.name());
+                Error::new(ErrorKind::Unsupported, message)
+            })?;
+        let (table, charset) = (member.table(), info.charset());
+        let weigher = match member.row.weight_string.unwrap_or(&table) {
+            "bytes" => Weigher::Bytes,
+            "code points" => Weigher::CodePoints(2 + usize::from(charset.can_hold_char(char::MAX))),
+            table => Weigher::Weighted(
+                Weighted::new(table, member.form.levels, member.row.quirk, charset)?,
+                if table.starts_with("mysql/") {
+                    &[0, 0]
+                } else {
+                    &[]
+                },
+            ),
+        };
+        Ok(Self { weigher, charset })
+    }
+
+    /// The weight string of `text`. It is an error if the text is ill-formed, or has a character
+    /// that the collation's charset lacks.
+    pub fn of<T: Input + ?Sized>(&self, text: &T) -> Result<Vec<u8>> {
+        let (text, form) = (text.input_bytes(), T::FORM);
+        let string = match &self.weigher {
+            Weigher::Bytes if self.charset.is_raw() => Some(text.to_vec()),
+            Weigher::Weighted(Weighted::Table(order), separator) => {
+                order.weight_string(text, form, separator)
+            }
+            Weigher::Weighted(Weighted::Rewritten(order), _) => order.weight_string(text, form),
+            Weigher::Bytes | Weigher::CodePoints(_) => None,
+        };
+        // Spelling the text out also finds the place of any fault.
+        string.map_or_else(|| self.spell(text, form), Ok)
+    }
+
+    fn spell(&self, text: &[u8], form: Form) -> Result<Vec<u8>> {
+        let source = match form {
+            Form::Utf8 => Charset::utf8(),
+            Form::Encoded => self.charset,
+        };
+        let (mut string, mut at) = (Vec::with_capacity(text.len()), 0);
+        while let Some(unit) = text.get(at..).and_then(|rest| source.first_unit(rest)) {
+            let fault = |kind, cause| Error::new(kind, format!("byte {at}: {cause}")).at(at as u64);
+            let Some(code) = unit.code else {
+                let cause = format!("the text is not {}", source.name());
+                return Err(fault(ErrorKind::InvalidText, cause));
+            };
+            let mut buffer = [0; 4];
+            let bytes = match (form, unit.char) {
+                (Form::Utf8, Some(c)) => self.charset.encode_char(c, &mut buffer),
+                _ => text.get(at..at + unit.len),
+            };
+            let Some(bytes) = bytes else {
+                let cause = format!("{} has no U+{code:04X}", self.charset.name());
+                return Err(fault(ErrorKind::Unmappable, cause));
+            };
+            match self.weigher {
+                Weigher::CodePoints(len) => string.extend(&code.to_be_bytes()[4 - len..]),
+                _ => string.extend(bytes),
+            }
+            at += unit.len;
+        }
+        Ok(string)
+    }
+}
+
+impl fmt::Debug for WeightStrings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("WeightStrings");
+        fields
+            .field("charset", &self.charset)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,89 @@
+//! ICU collations that the pinned data cannot give: those with `rules`, with a reordering, or of a
+//! language that it lacks. They are compiled from CLDR's rules, on DUCET.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock};
+
+use icu_locale_core::Locale;
+
+use crate::dialect::{Entry, Recipe};
+use crate::order::Order;
+use crate::order::table::rules;
+use crate::{Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, Result};
+
+const NOTE: &str = "it is compiled from the rules of CLDR 41 on Unicode's default table, which \
+    places symbols, Han and new characters otherwise than ICU does";
+/// Parts the texts of rules in a recipe's key. No rule holds it.
+const BETWEEN_TEXTS: char = '\0';
+
+/// The rules of each tag. Those of Chinese, Japanese and Korean are too long to carry.
+static CLDR: LazyLock<BTreeMap<String, Option<String>>> = LazyLock::new(|| {
+    serde_json::from_str(include_str!("../../../compat/cldr/rules.json")).unwrap_or_default()
+});
+
+fn unsupported(message: String) -> Error {
+    Error::new(ErrorKind::Unsupported, message)
+}
+
+fn rules_of(locale: &Locale, kind: Option<&str>) -> Result<&'static str> {
+    let ending = kind.map_or(String::new(), |kind| format!("-u-co-{kind}"));
+    let id = locale.id.to_string();
+    let parents = std::iter::successors(Some(&*id), |id| Some(id.rsplit_once('-')?.0));
+    match (parents.chain(["und"])).find_map(|id| CLDR.get(&format!("{id}{ending}"))) {
+        Some(Some(rules)) => Ok(rules),
+        Some(None) => Err(unsupported(format!("rules cannot be added to {locale}"))),
+        None => Err(unsupported(format!("CLDR has no collation {id}{ending}"))),
+    }
+}
+
+/// A key of a tag, as a setting of the rule syntax.
+fn setting(key: &str, value: &str) -> Option<String> {
+    let (name, value) = match (key, value) {
+        ("ka", "noignore") => ("alternate", "non-ignorable"),
+        ("ka", _) => ("alternate", value),
+        ("kb", "" | "true") => ("backwards", "2"),
+        ("kf", "false") => ("caseFirst", "off"),
+        ("kf", _) => ("caseFirst", value),
+        ("kr", _) => ("reorder", value),
+        ("ks", "identic") => ("strength", "I"),
+        ("ks", _) => ("strength", value.strip_prefix("level")?),
+        ("kv", _) => ("maxVariable", value),
+        (_, "" | "true" | "false") => {
+            let names = [("kc", "caseLevel"), ("kk", "normalization"), ("kn", "numericOrdering")];
+            let name = names.iter().find(|name| name.0 == key)?.1;
+            (name, if value == "false" { "off" } else { "on" })
+        }
+        _ => return None,
+    };
+    Some(format!("[{name} {}]", value.replace('-', " ").replace("non ", "non-")))
+}
+
+/// The collation of a tag, with more rules after the language's own.
+pub(super) fn entry(tag: &str, more: &str, charset: Charset) -> Result<Entry> {
+    let locale = Locale::try_from_str(tag).map_err(|_| unsupported(format!("bad tag {tag:?}")))?;
+    let (mut kind, mut settings) = (None, String::new());
+    for (key, value) in locale.extensions.unicode.keywords.iter() {
+        match (key.as_str(), value.to_string()) {
+            ("co", value) => kind = Some(value).filter(|kind| kind != "standard"),
+            (key, value) => {
+                let refusal = || unsupported(format!("{key}-{value} cannot go with rules"));
+                settings += &setting(key, &value).ok_or_else(refusal)?;
+            }
+        }
+    }
+    if more.contains(BETWEEN_TEXTS) {
+        return Err(Error::new(ErrorKind::InvalidRule, "the rules hold a NUL"));
+    }
+    let texts = [rules_of(&locale, kind.as_deref())?, more, &settings];
+    let (fidelity, version) = (Fidelity::Approximate, rules::DATA_VERSION);
+    let mut info = CollationInfo::new(Dialect::Postgres, tag, charset, fidelity, version);
+    (info.locale, info.note) = (Some(locale.id.to_string()), Some(NOTE.into()));
+    let key = texts.join(BETWEEN_TEXTS.encode_utf8(&mut [0; 4]));
+    let recipe = Recipe::Embedded { key, load };
+    Ok(Entry { info, recipe })
+}
+
+fn load(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+    let texts: Vec<&str> = key.split(BETWEEN_TEXTS).collect();
+    Ok(rules::compile(&texts, charset)?.order)
+}

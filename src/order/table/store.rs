@@ -1,0 +1,227 @@
+//! Tables as they are embedded: a pack for each origin, in which each table is deflated by itself,
+//! so that opening a collation unpacks only its own table and that table's base.
+//!
+//! Every number is a LEB128 integer. A primary weight is stored as its difference from the one
+//! before, because neighbouring codes have neighbouring weights.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::weights::{Element, Run, Sequence, Style, Table};
+use crate::{Error, ErrorKind, Result};
+
+static PACKS: [&[u8]; 3] = [
+    include_bytes!("../../../compat/mariadb/tables.bin"),
+    include_bytes!("../../../compat/mysql/tables.bin"),
+    include_bytes!("../../../compat/unicode/tables.bin"),
+];
+
+const STYLES: [Style; 4] = [Style::Bytes, Style::MultiByte, Style::Wide, Style::Uca];
+
+/// The embedded table with this name. It is unpacked once, and then shared.
+pub fn embedded(name: &str) -> Result<Arc<Table>> {
+    static OPEN: Mutex<BTreeMap<String, Arc<Table>>> = Mutex::new(BTreeMap::new());
+    let open = || OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(table) = open().get(name) {
+        return Ok(table.clone());
+    }
+    let table = PACKS.iter().find_map(|pack| unpack(pack, name));
+    let table = table.ok_or_else(|| {
+        let message = format!("the weight table {name:?} is missing or damaged");
+        Error::new(ErrorKind::InvalidData, message)
+    })?;
+    let table = Arc::new(table);
+    Ok(open().entry(name.to_owned()).or_insert(table).clone())
+}
+
+/// The bytes of a pack of these tables, each with its name. A patch's base must be among them.
+pub fn pack(tables: &[(String, Arc<Table>)]) -> Vec<u8> {
+    let mut pack = Writer::default();
+    for (name, table) in tables {
+        let is_base = |other| table.base.as_ref().is_some_and(|b| Arc::ptr_eq(b, other));
+        let base = tables.iter().find(|(_, t)| is_base(t));
+        let mut body = Writer::default();
+        body.table(table, base.map_or("", |(name, _)| name));
+        pack.bytes(name.as_bytes());
+        pack.bytes(&miniz_oxide::deflate::compress_to_vec(&body.out, 9));
+    }
+    pack.out
+}
+
+fn unpack(pack: &[u8], name: &str) -> Option<Table> {
+    let mut pack = Reader::new(pack);
+    loop {
+        let (found, body) = (pack.bytes()?, pack.bytes()?);
+        if found == name.as_bytes() {
+            return Reader::new(&miniz_oxide::inflate::decompress_to_vec(body).ok()?).table();
+        }
+    }
+}
+
+#[derive(Default)]
+struct Writer {
+    out: Vec<u8>,
+    primary: u32,
+}
+
+impl Writer {
+    fn number(&mut self, mut number: u32) {
+        while number >= 0x80 {
+            self.out.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.out.push(number as u8);
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.number(bytes.len() as u32);
+        self.out.extend(bytes);
+    }
+
+    fn codes(&mut self, codes: &[u32]) {
+        self.number(codes.len() as u32);
+        codes.iter().for_each(|&code| self.number(code));
+    }
+
+    fn element(&mut self, element: Element) {
+        let rise = ((element.primary >> 16) as u16).wrapping_sub((self.primary >> 16) as u16);
+        let zigzag = (rise << 1) ^ ((rise as i16 >> 15) as u16);
+        if element.primary == 0 {
+            self.number(0);
+        } else {
+            let low = element.primary & 0xFFFF;
+            self.number(1 + ((u32::from(zigzag) << 1) | u32::from(low != 0)));
+            if low != 0 {
+                self.number(low);
+            }
+            self.primary = element.primary;
+        }
+        self.number(element.secondary.into());
+        self.number(element.tertiary.into());
+    }
+
+    fn elements(&mut self, elements: &[Element]) {
+        self.number(elements.len() as u32);
+        elements.iter().for_each(|&element| self.element(element));
+    }
+
+    fn table(&mut self, table: &Table, base: &str) {
+        self.number(table.style as u32);
+        self.number(table.native.into());
+        self.bytes(base.as_bytes());
+        self.bytes(&table.digest.to_le_bytes());
+        self.number(table.runs.len() as u32);
+        for run in &table.runs {
+            self.number(*run.codes.start());
+            self.number(*run.codes.end());
+            self.element(run.first);
+            self.number(run.step);
+        }
+        self.number(table.singles().count() as u32);
+        let mut previous = 0;
+        for (code, elements) in table.singles() {
+            self.number(code - std::mem::replace(&mut previous, code));
+            self.elements(elements);
+        }
+        let is_own = |(key, elements): &&(Sequence, Vec<Element>)| {
+            let base = table.base.as_ref();
+            base.and_then(|base| base.find_sequence(&key.prefix, &key.codes)) != Some(elements)
+        };
+        self.number(table.sequences.iter().filter(is_own).count() as u32);
+        for (key, elements) in table.sequences.iter().filter(is_own) {
+            self.codes(&key.prefix);
+            self.codes(&key.codes);
+            self.elements(elements);
+        }
+    }
+}
+
+struct Reader<'a> {
+    rest: &'a [u8],
+    high: u16,
+}
+
+impl<'a> Reader<'a> {
+    fn new(rest: &'a [u8]) -> Self {
+        Self { rest, high: 0 }
+    }
+
+    #[inline]
+    fn number(&mut self) -> Option<u32> {
+        let (mut number, mut shift) = (0, 0);
+        loop {
+            let byte = *self.rest.split_off_first()?;
+            number |= u32::from(byte & 0x7F).checked_shl(shift)?;
+            if byte < 0x80 {
+                return Some(number);
+            }
+            shift += 7;
+        }
+    }
+
+    fn bytes(&mut self) -> Option<&'a [u8]> {
+        let len = self.number()? as usize;
+        self.rest.split_off(..len)
+    }
+
+    fn codes(&mut self) -> Option<Vec<u32>> {
+        (0..self.number()?).map(|_| self.number()).collect()
+    }
+
+    #[inline]
+    fn element(&mut self) -> Option<Element> {
+        let mut primary = 0;
+        if let Some(head) = self.number()?.checked_sub(1) {
+            let zigzag = (head >> 1) as u16;
+            let rise = (zigzag >> 1) ^ (zigzag & 1).wrapping_neg();
+            self.high = self.high.wrapping_add(rise);
+            let low = if head & 1 == 1 { self.number()? } else { 0 };
+            primary = (u32::from(self.high) << 16) | low;
+        }
+        Some(Element {
+            primary,
+            secondary: self.number()? as u16,
+            tertiary: self.number()? as u16,
+        })
+    }
+
+    fn elements(&mut self, elements: &mut Vec<Element>) -> Option<()> {
+        elements.clear();
+        for _ in 0..self.number()? {
+            elements.push(self.element()?);
+        }
+        Some(())
+    }
+
+    fn table(&mut self) -> Option<Table> {
+        let style = *STYLES.get(self.number()? as usize)?;
+        let native = self.number()? != 0;
+        let base = match str::from_utf8(self.bytes()?).ok()? {
+            "" => None,
+            name => Some(embedded(name).ok()?),
+        };
+        let mut table = Table::empty(style, native, base);
+        table.digest = u64::from_le_bytes(self.bytes()?.try_into().ok()?);
+        for _ in 0..self.number()? {
+            table.runs.push(Run {
+                codes: self.number()?..=self.number()?,
+                first: self.element()?,
+                step: self.number()?,
+            });
+        }
+        let (mut code, mut elements) = (0, Vec::new());
+        for _ in 0..self.number()? {
+            code += self.number()?;
+            self.elements(&mut elements)?;
+            table.insert(code, &elements);
+        }
+        let mut sequences = BTreeMap::new();
+        for _ in 0..self.number()? {
+            let (prefix, codes) = (self.codes()?, self.codes()?);
+            self.elements(&mut elements)?;
+            sequences.insert(Sequence { prefix, codes }, elements.clone());
+        }
+        table.set_sequences(sequences, |_| false);
+        Some(table)
+    }
+}

@@ -1,0 +1,149 @@
+//! Asks a server which texts are LIKE which patterns.
+
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
+
+use anyhow::{Result, anyhow, ensure};
+use collatrix::{Charset, Encoded, ErrorKind};
+
+use super::cases::{Case, Generator};
+use super::subjects::{Extent, Subject};
+use crate::engines::sample::Sample;
+use crate::engines::{Engine, Server, hex};
+
+/// The most malformed patterns in a batch. Each takes a statement of its own.
+const MOST_REFUSALS: usize = 4;
+
+/// Cases with one escape character.
+pub struct Batch {
+    pub escape: Option<char>,
+    /// A text, a pattern, and the server's answer, which is `None` if it refused the pattern.
+    pub cases: Vec<(String, String, Option<bool>)>,
+}
+
+/// The characters that come back the same from a charset.
+fn repertoire(charset: Charset) -> Result<Vec<char>> {
+    static KNOWN: LazyLock<Mutex<HashMap<Charset, Vec<char>>>> = LazyLock::new(Mutex::default);
+    let survives = |c: &char| {
+        let text = c.to_string();
+        let same = |bytes: &[u8]| charset.decode(bytes).is_ok_and(|back| back == text);
+        charset.can_hold_char(*c) && charset.encode(&text).is_ok_and(|bytes| same(&bytes))
+    };
+    let all = ('\u{1}'..='\u{FFFD}').chain('\u{10400}'..='\u{1044F}');
+    let all = all.chain("𝐀😀🍣𠀀".chars());
+    let mut known = KNOWN.lock().map_err(|error| anyhow!("{error}"))?;
+    let found = known.entry(charset).or_insert_with(|| {
+        let mut chars: Vec<char> = all.filter(survives).collect();
+        chars.sort_unstable();
+        chars
+    });
+    Ok(found.clone())
+}
+
+pub fn ask(
+    server: &mut dyn Server,
+    subject: &Subject,
+    sample: &mut Sample,
+    extent: Extent,
+) -> Result<Vec<Batch>> {
+    let count = match (extent, subject.engine) {
+        (Extent::Recorded, _) => 24,
+        (Extent::Full, Engine::Postgres15 | Engine::Postgres18) => 10_000,
+        _ => 300,
+    };
+    let repertoire = &repertoire(subject.collation.info().charset())?;
+    let mut generator = Generator { sample, repertoire };
+    let escapes = match subject.engine {
+        Engine::Mariadb => [Some('!'), Some('\\'), Some('%'), Some('_')],
+        _ => [Some('!'), None, Some('%'), Some('a')],
+    };
+    subject.create(server)?;
+    let mut batches = Vec::new();
+    for escape in escapes {
+        let mut cases = generator.syntax(count / 3, escape);
+        if escape == Some('!') {
+            cases.extend(generator.known());
+            cases.extend(generator.words(count * 2, escape));
+            let single = generator.characters(count, &subject.collation);
+            cases.extend(single.into_iter().filter(|case| case.1 != "!"));
+        }
+        if escape.is_none_or(|c| repertoire.contains(&c)) {
+            batches.push(answer(server, subject, cases, escape)?);
+        }
+    }
+    subject.remove(server)?;
+    Ok(batches)
+}
+
+fn answer(
+    server: &mut dyn Server,
+    subject: &Subject,
+    cases: Vec<Case>,
+    escape: Option<char>,
+) -> Result<Batch> {
+    let is_taken = |case: &Case| subject.collation.like_with_escape(&case.1, escape).is_ok();
+    let (taken, mut refused): (Vec<Case>, Vec<Case>) = cases.into_iter().partition(is_taken);
+    refused.truncate(MOST_REFUSALS);
+    if matches!(subject.engine, Engine::Postgres15 | Engine::Postgres18) {
+        // PostgreSQL reads a pattern only as far as the text lets it, so a fault can go unseen.
+        refused = Vec::from_iter(escape.map(|c| ("bb".into(), format!("b{c}"))));
+    }
+    let all = taken.iter().chain(&refused);
+    server.load(&all.flat_map(|c| [c.0.clone(), c.1.clone()]).collect::<Vec<_>>())?;
+    let operand = |column| server.collate(column, subject.charset(), &subject.sql_name);
+    let clause = match (subject.engine, escape) {
+        (Engine::Firebird, None) => String::new(),
+        (Engine::Firebird, Some(c)) if subject.charset() != "OCTETS" => format!("ESCAPE _utf8 '{c}'"),
+        (Engine::Mariadb, Some('\\')) => String::new(),
+        _ => format!("ESCAPE '{}'", String::from_iter(escape)),
+    };
+    let select = format!(
+        "SELECT CASE WHEN {} LIKE {} {clause} THEN 1 ELSE 0 END FROM sample a \
+         JOIN sample b ON b.id = a.id + 1 WHERE MOD(a.id, 2) = 0",
+        operand("a.s"),
+        operand("b.s"),
+    );
+    let rows = server.query(&format!("{select} AND a.id < {} ORDER BY a.id", taken.len() * 2))?;
+    ensure!(rows.len() == taken.len(), "the server lost some rows");
+    let mut cases = Vec::new();
+    for ((text, pattern), row) in taken.into_iter().zip(rows) {
+        cases.push((text, pattern, Some(row.number(0)? == 1)));
+    }
+    for (text, pattern) in refused {
+        let answer = match server.query(&format!("{select} AND a.id = {}", cases.len() * 2)) {
+            Ok(rows) => Some(rows[0].number(0)? == 1),
+            Err(error) if error.root_cause().to_string().to_lowercase().contains("escape") => None,
+            Err(error) => return Err(error),
+        };
+        cases.push((text, pattern, answer));
+    }
+    Ok(Batch { escape, cases })
+}
+
+impl Batch {
+    /// Prints some of the cases on which the library differs in either form, and counts them all.
+    pub fn check(&self, subject: &Subject) -> usize {
+        let (collation, escape) = (&subject.collation, self.escape);
+        let charset = collation.info().charset();
+        let encoded = |text| Encoded(charset.encode(text).unwrap_or_default());
+        let mut wrong: Vec<_> = self.cases.iter().collect();
+        wrong.retain(|(text, pattern, expected)| {
+            let like = collation.like_with_escape(pattern, escape);
+            let own = collation.like_with_escape(&encoded(pattern), escape);
+            let answers = [like.map(|l| l.matches(text)), own.map(|l| l.matches(&encoded(text)))];
+            let expected = expected.ok_or(ErrorKind::InvalidPattern);
+            answers.map(|answer| answer.map_err(|error| error.kind())) != [expected; 2]
+        });
+        wrong.sort_by_key(|case| case.0.len() + case.1.len());
+        for (text, pattern, expected) in wrong.iter().take(4) {
+            println!(
+                "{} ({} differ): {text:?} LIKE {pattern:?} ESCAPE {escape:?} is {expected:?} ({}, {})",
+                subject.name(),
+                wrong.len(),
+                hex(&encoded(text).0),
+                hex(&encoded(pattern).0),
+            );
+        }
+        wrong.len()
+    }
+}
