@@ -18,7 +18,8 @@ pub mod text;
 pub use audit::descriptor::Descriptor;
 pub use charset::Charset;
 pub use collation::{
-    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Sorter, Spill, Strength, Utf8, index,
+    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Sorter, Spill,
+    Strength, Utf8, index,
 };
 pub use data::IcuData;
 pub use dialect::Catalog;

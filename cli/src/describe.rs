@@ -1,5 +1,6 @@
 //! What `resolve` and `list` say of a collation or a charset. The JSON fields are a contract.
 
+use collatrix::audit::{Difference, Equivalent};
 use collatrix::{Charset, Collation, CollationInfo, Pad};
 use serde::Serialize;
 
@@ -107,4 +108,30 @@ pub fn treatments(collation: &Collation) -> Vec<Treatment> {
         })
     };
     PROBES.iter().filter_map(treatment).collect()
+}
+
+#[derive(Serialize)]
+pub struct EquivalentFacts<'a> {
+    #[serde(flatten)]
+    facts: CollationFacts<'a>,
+    sql_name: &'a str,
+    create_statement: Option<&'a str>,
+    probes: usize,
+    equality_differences: usize,
+    order_differences: usize,
+    differences: &'a [Difference],
+}
+
+impl<'a> EquivalentFacts<'a> {
+    pub fn of(found: &'a Equivalent) -> Self {
+        Self {
+            facts: CollationFacts::of(found.collation.info()),
+            sql_name: &found.sql_name,
+            create_statement: found.create_statement.as_deref(),
+            probes: found.probes,
+            equality_differences: found.equality_differences,
+            order_differences: found.order_differences,
+            differences: &found.differences,
+        }
+    }
 }

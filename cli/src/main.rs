@@ -2,6 +2,7 @@
 
 mod commands;
 mod context;
+mod db;
 mod describe;
 mod failure;
 mod input;

@@ -51,7 +51,11 @@ impl Output {
     }
 
     fn new(name: String, target: Target) -> Self {
-        let sink = Sink { name, target, ignores_closed_pipe: false };
+        let sink = Sink {
+            name,
+            target,
+            ignores_closed_pipe: false,
+        };
         let writer = BufWriter::with_capacity(BUFFER_BYTES, sink);
         Self { writer }
     }

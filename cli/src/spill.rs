@@ -34,10 +34,14 @@ impl Options {
     /// Adds the folder and the way out to a failure of a temporary file.
     pub fn explain(&self, error: Error) -> Error {
         match error.downcast_ref::<collatrix::Error>() {
-            Some(cause) if cause.message().contains("temporary") && cause.kind() == ErrorKind::Io => hinted(
-                format!("{}: {}", self.folder().display(), cause.message()),
-                "make room there, name another folder with --temp-dir, or raise --memory",
-            ),
+            Some(cause)
+                if cause.message().contains("temporary") && cause.kind() == ErrorKind::Io =>
+            {
+                hinted(
+                    format!("{}: {}", self.folder().display(), cause.message()),
+                    "make room there, name another folder with --temp-dir, or raise --memory",
+                )
+            }
             _ => error,
         }
     }
@@ -48,7 +52,10 @@ fn parse_size(text: &str) -> Result<usize, &'static str> {
     let digits = text.find(|c: char| !c.is_ascii_digit() && c != '.');
     let (number, unit) = text.split_at(digits.unwrap_or(text.len()));
     let unit = unit.trim().to_ascii_uppercase();
-    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let unit = unit
+        .strip_suffix("IB")
+        .or(unit.strip_suffix('B'))
+        .unwrap_or(&unit);
     let power = ["", "K", "M", "G", "T"].iter().position(|u| *u == unit);
     let size = number.parse::<f64>().map_err(|_| FORM)? * 1024f64.powi(power.ok_or(FORM)? as i32);
     match size < LEAST_MEMORY as f64 {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use collatrix::audit::Difference;
+use collatrix::audit::{Difference, Equivalent};
 
 /// A quoted value is cut after this many characters.
 const MOST_QUOTED_CHARS: usize = 100;
@@ -65,6 +65,19 @@ pub fn difference(difference: &Difference) -> String {
     let [before, after] = [difference.before, difference.after]
         .map(|order| ["<", "=", ">"][(order as i8 + 1) as usize]);
     format!("{a} {before} {b} becomes {a} {after} {b}")
+}
+
+/// How far an equivalent is from its source.
+pub fn measured(found: &Equivalent) -> String {
+    let probes = count(found.probes as u64, "string");
+    match (found.equality_differences, found.order_differences) {
+        (0, 0) => format!("no difference on {probes}"),
+        (equality, order) => format!(
+            "on {probes}, {} in equality and {} in order",
+            count(equality as u64, "difference"),
+            count(order as u64, "difference"),
+        ),
+    }
 }
 
 /// A number with its thousands set apart.

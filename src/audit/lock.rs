@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::descriptor::{Digest, add_key};
 use super::ranking::Ranking;
-use super::{Difference, probes};
+use super::{Difference, ServerOrder, probes};
 use crate::order::Form;
 use crate::{Catalog, Collation, Descriptor, Error, ErrorKind, Result};
 
@@ -36,6 +36,8 @@ const SAMPLES: [&str; 6] = ["Zebra", "résumé 10", "Київ", "Ωμέγα", "�
 pub struct Lock {
     lock_format: u32,
     collations: Vec<Record>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    server: Vec<ServerOrder>,
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -97,6 +99,7 @@ impl Lock {
         Self {
             lock_format: LOCK_FORMAT,
             collations: Vec::new(),
+            server: Vec::new(),
         }
     }
 
@@ -120,6 +123,16 @@ impl Lock {
     /// The collations that are recorded, by name.
     pub fn descriptors(&self) -> impl Iterator<Item = &Descriptor> {
         self.collations.iter().map(|record| &record.descriptor)
+    }
+
+    /// Records the orders of a live server, in place of any that were recorded.
+    pub fn set_server_orders(&mut self, orders: Vec<ServerOrder>) {
+        self.server = orders;
+    }
+
+    /// The orders of a live server that are recorded. [`check`](Self::check) does not look at them.
+    pub fn server_orders(&self) -> &[ServerOrder] {
+        &self.server
     }
 
     /// The recorded collations that behave otherwise in `catalog`. It is an error if one cannot be
@@ -182,7 +195,7 @@ fn hex_key(collation: &Collation, text: &str) -> String {
     key.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn damaged(cause: impl fmt::Display) -> Error {
+pub(super) fn damaged(cause: impl fmt::Display) -> Error {
     let message = format!("the lock file is damaged: {cause}");
     Error::new(ErrorKind::InvalidDescriptor, message)
         .with_hint("restore it from version control, or make it again with `collatrix lock`")

@@ -1,12 +1,15 @@
 //! Drift checks and migration reports.
 
 pub(crate) mod descriptor;
+mod dump;
 mod equivalent;
 mod lock;
 mod migrate;
 pub(crate) mod probes;
 pub(crate) mod ranking;
+mod server;
 
+pub use dump::{Mention, Role};
 pub use equivalent::Equivalent;
 pub use lock::{Change, Drift, KeyChange, Lock};
 pub use migrate::{
@@ -14,3 +17,4 @@ pub use migrate::{
     Unrepresentable,
 };
 pub use ranking::Difference;
+pub use server::ServerOrder;

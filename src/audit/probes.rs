@@ -35,3 +35,15 @@ pub(super) fn all() -> Vec<String> {
     let chars = ('\0'..='\u{3FFFF}').chain('\u{E0000}'..='\u{E0FFF}');
     strings().chain(chars.map(String::from)).collect()
 }
+
+/// The list for live servers: [`strings`], the first plane without NUL, and some of the others.
+pub(super) fn for_servers() -> impl Iterator<Item = String> {
+    let far = [
+        '\u{10400}'..='\u{104FF}',
+        '\u{1D400}'..='\u{1D4FF}',
+        '\u{1F000}'..='\u{1FAFF}',
+        '\u{20000}'..='\u{200FF}',
+    ];
+    let chars = ('\u{1}'..='\u{FFFD}').chain(far.into_iter().flatten());
+    strings().chain(chars.map(String::from))
+}

@@ -167,7 +167,9 @@ impl Catalog {
         })?;
         let mut all = self.custom.clone();
         for definition in file.collations {
-            let added = definition.entry(&mut read_ldml).and_then(|entry| all.add(entry));
+            let added = definition
+                .entry(&mut read_ldml)
+                .and_then(|entry| all.add(entry));
             added.map_err(|error| within(format!("collation {:?}", definition.name), &error))?;
         }
         self.custom = all;

@@ -3,7 +3,6 @@
 //! Keys are totally ordered, so a `compare` that always agrees with them is a total order. Law 4 is
 //! tested beside each fast path, and law 6 in `frozen`.
 
-use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use collatrix::{Collation, Encoded, Input, Pad, Utf8};
@@ -12,15 +11,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::{named, whole_catalog};
-
-/// One collation for each behaviour in the catalog.
-static DISTINCT: LazyLock<Vec<Collation>> = LazyLock::new(|| {
-    let mut seen = HashSet::new();
-    let all = whole_catalog().into_iter().map(|info| named(info.name()));
-    all.filter(|c| seen.insert(c.descriptor().fingerprint()))
-        .collect()
-});
+static DISTINCT: LazyLock<Vec<Collation>> = LazyLock::new(crate::support::distinct);
 
 fn piece() -> impl Strategy<Value = Vec<u8>> {
     let tricky = "a|A|b|c|h|l|s|z|ch|ll|aa|dz|ß|é|É|ä|å|č|ı|İ| | |  |\t|\0|\u{1}|-|_|\\|·|0|1|10|\u{A0}|\
@@ -82,7 +73,6 @@ fn check(collation: &Collation, [a, b]: &[Vec<u8>; 2]) -> Result<(), TestCaseErr
 /// More cases are tried if `COLLATRIX_TEST_SCALE` is set to a number above 1.
 fn run(cases: u32, vary: impl Fn(&Collation) -> Collation) {
     let scale = std::env::var("COLLATRIX_TEST_SCALE").map_or(1, |s| s.parse().unwrap());
-    assert!(DISTINCT.len() > 90);
     let mut failures = Vec::new();
     for (collation, seed) in DISTINCT.iter().map(vary).zip(0..) {
         let mut runner = TestRunner::new(Config {

@@ -1,32 +1,11 @@
 //! Firebird's collations against answers recorded from the server.
 
-mod corpus;
-mod names;
+use collatrix::Collation;
 
-use std::cmp::Ordering::{Equal, Less};
+use crate::support::assert_chain;
 
-use collatrix::{Collation, Encoded};
-
-fn named(name: &str) -> Collation {
+pub fn named(name: &str) -> Collation {
     Collation::named(&format!("firebird:{name}")).unwrap()
-}
-
-#[test]
-fn every_collation_has_the_recorded_order() {
-    let mut count = 0;
-    for line in include_str!("answers.txt").lines() {
-        let (name, expected) = line.split_once(' ').unwrap();
-        let collation = named(name);
-        let texts = corpus::sorted(&collation);
-        let compare = |pair: &[Vec<u8>]| collation.compare(&Encoded(&pair[0]), &Encoded(&pair[1]));
-        let compared = corpus::digest(&texts, texts.windows(2).map(compare));
-        assert_eq!(compared, expected, "{name}, by compare");
-        let keys: Vec<_> = texts.iter().map(|t| collation.key(&Encoded(t))).collect();
-        let by_keys = corpus::digest(&texts, keys.windows(2).map(|pair| pair[0].cmp(&pair[1])));
-        assert_eq!(by_keys, expected, "{name}, by keys");
-        count += 1;
-    }
-    assert!(count > 400, "only {count} collations were checked");
 }
 
 /// Each chain is as Firebird 5.0.4's operators order it.
@@ -74,18 +53,7 @@ fn chains_from_the_server_hold() {
         ("DE_DE+nopad", "a < a\0 < a\t < a  < a   < A"),
     ];
     for (name, chain) in chains {
-        let collation = named(name);
-        let mut previous = None;
-        for equals in chain.split(" < ") {
-            for (at, text) in equals.split(" = ").enumerate() {
-                let expected = if at == 0 { Less } else { Equal };
-                if let Some(before) = previous.replace(text) {
-                    let keys = collation.key(before).cmp(&collation.key(text));
-                    let found = (collation.compare(before, text), keys);
-                    assert_eq!(found, (expected, expected), "{name}: {before:?}, {text:?}");
-                }
-            }
-        }
+        assert_chain(&format!("firebird:{name}"), chain);
     }
 }
 

@@ -3,7 +3,7 @@
 use collatrix::internal::firebird::creation;
 use collatrix::{Catalog, Collation, Dialect, ErrorKind, Fidelity, Pad};
 
-use crate::named;
+use crate::firebird::named;
 
 #[test]
 fn the_catalog_has_the_servers_collations_and_ids() {

@@ -1,53 +1,36 @@
 //! The small dialects. SQLite's chains are as `sqlite3` 3.40 orders them; the others follow from
 //! the rules in docs/small-dialects.md.
 
-use std::cmp::Ordering::{Equal, Less};
-
 use collatrix::{Catalog, Collation, Dialect, Encoded, ErrorKind, Fidelity, Pad};
 
-fn holds(name: &str, chain: &str) {
-    let collation = Collation::named(name).unwrap();
-    let (mut previous, mut pairs) = (None, 0);
-    for equals in chain.split(" < ") {
-        for (at, text) in equals.split(" = ").enumerate() {
-            let expected = if at == 0 { Less } else { Equal };
-            if let Some(before) = previous.replace(text) {
-                let keys = collation.key(before).cmp(&collation.key(text));
-                let found = (collation.compare(before, text), keys);
-                assert_eq!(found, (expected, expected), "{name}: {before:?}, {text:?}");
-                pairs += 1;
-            }
-        }
-    }
-    assert!(pairs > 0);
-}
+use crate::support::assert_chain;
 
 #[test]
 fn sqlite() {
-    holds("sqlite:BINARY", "A < _ < a < a\t < a  < é < \u{FFFD} < 😀");
-    holds(
+    assert_chain("sqlite:BINARY", "A < _ < a < a\t < a  < é < \u{FFFD} < 😀");
+    assert_chain(
         "sqlite:NOCASE",
         "_ < a = A < a\0x = A\0y < a\0aa < a  < Z < É < é",
     );
-    holds(
+    assert_chain(
         "sqlite:NOCASE",
         "Constantinople@ < constantinople[ < CONSTANTINOPLEa = constantinopleA",
     );
-    holds("sqlite:RTRIM", "A < a = a   < a\t < a b");
+    assert_chain("sqlite:RTRIM", "A < a = a   < a\t < a b");
 }
 
 #[test]
 fn cubrid() {
-    holds("cubrid:utf8_bin", "A < a < a  = a\0 < a b < a\t < a! < é");
-    holds("cubrid:utf8_bin+pad", "a = a  = a\0 < a\t");
-    holds("cubrid:iso88591_en_ci", "a = A < z = Z < É < é < €");
-    holds(
+    assert_chain("cubrid:utf8_bin", "A < a < a  = a\0 < a b < a\t < a! < é");
+    assert_chain("cubrid:utf8_bin+pad", "a = a  = a\0 < a\t");
+    assert_chain("cubrid:iso88591_en_ci", "a = A < z = Z < É < é < €");
+    assert_chain(
         "cubrid:utf8_tr_cs",
         "C < Cz < Ç < D < Ğ < H < I < İ < J < Ö < Ş < Ü < V < c < c😀 < ç < d < ğ < h < ı < i < ü < v",
     );
-    holds("cubrid:euckr_bin", "a  = a\u{3000} < a\t < 가");
-    holds("cubrid:euckr_bin+pad", "a = a\u{3000}  < a\t");
-    holds("cubrid:binary", "a = a\0\0 < a\0a < a\t < a ");
+    assert_chain("cubrid:euckr_bin", "a  = a\u{3000} < a\t < 가");
+    assert_chain("cubrid:euckr_bin+pad", "a = a\u{3000}  < a\t");
+    assert_chain("cubrid:binary", "a = a\0\0 < a\0a < a\t < a ");
     let by_id = Catalog::new().collation_by_id(Dialect::Cubrid, 6).unwrap();
     assert_eq!(by_id.name(), "cubrid:utf8_tr_cs");
     // The second byte of one character and the first of the next are no ideographic space.
@@ -58,42 +41,42 @@ fn cubrid() {
 
 #[test]
 fn sharpcoredb() {
-    holds("sharpcoredb:BINARY", "A < a < a  < é < 😀 < \u{FFFD}");
-    holds(
+    assert_chain("sharpcoredb:BINARY", "A < a < a  < é < 😀 < \u{FFFD}");
+    assert_chain(
         "sharpcoredb:NOCASE",
         "a = A < SS < _ < é = É < ß < σ = ς = Σ",
     );
-    holds("sharpcoredb:RTRIM", "A < a = a\t  = a\u{3000}\n < a\tb");
-    holds("sharpcoredb:UNICODE", "a = Á < e = É < z");
+    assert_chain("sharpcoredb:RTRIM", "A < a = a\t  = a\u{3000}\n < a\tb");
+    assert_chain("sharpcoredb:UNICODE", "a = Á < e = É < z");
 }
 
 #[test]
 fn scratchbird() {
-    holds(
+    assert_chain(
         "scratchbird:utf8_general_ci",
         "a\t < a = Á = a  < s = ß < 😀 = 🍣",
     );
-    holds("scratchbird:utf8_unicode_ci", "s < ss = ß");
-    holds("scratchbird:latin1_swedish_ci", "a < z < å");
-    holds("scratchbird:utf8_unicode_cs", "a < A < á < b");
-    holds("scratchbird:UTF8_SV_SE_CI", "a = A < á < z < å");
+    assert_chain("scratchbird:utf8_unicode_ci", "s < ss = ß");
+    assert_chain("scratchbird:latin1_swedish_ci", "a < z < å");
+    assert_chain("scratchbird:utf8_unicode_cs", "a < A < á < b");
+    assert_chain("scratchbird:UTF8_SV_SE_CI", "a = A < á < z < å");
     let error = Collation::named("scratchbird:utf8_xx_YY_ci").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::UnknownName);
 }
 
 #[test]
 fn sqlserver_names_resolve_by_their_parts() {
-    holds(
+    assert_chain(
         "sqlserver:SQL_Latin1_General_CP1_CI_AS",
         "a = A = a  < á < b",
     );
-    holds(
+    assert_chain(
         "sqlserver:Latin1_General_100_CI_AI_SC_UTF8",
         "a = Á < λ = Λ",
     );
-    holds("sqlserver:Latin1_General_CS_AI", "a = á < A = Á");
-    holds("sqlserver:Finnish_Swedish_CS_AS", "a < A < z < å");
-    holds("sqlserver:Latin1_General_BIN2", "A < a < € < é");
+    assert_chain("sqlserver:Latin1_General_CS_AI", "a = á < A = Á");
+    assert_chain("sqlserver:Finnish_Swedish_CS_AS", "a < A < z < å");
+    assert_chain("sqlserver:Latin1_General_BIN2", "A < a < € < é");
     let catalog = Catalog::new();
     for (name, charset) in [
         ("SQL_Latin1_General_Pref_CP850_CI_AS", "IBM850"),

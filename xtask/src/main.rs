@@ -1,5 +1,6 @@
 //! Generators, recorders and checks against live servers. Run `cargo xtask --help`.
 
+mod c_header;
 mod charsets;
 #[path = "../../tests/dialects/corpus.rs"]
 mod corpus;
@@ -44,6 +45,8 @@ enum Task {
     /// Record and verify LIKE and derivation, and make the SQLite fixture
     #[command(subcommand)]
     Embed(embed::Task),
+    /// Make the header of the C interface
+    CHeader,
 }
 
 /// The root of the checkout.
@@ -62,6 +65,7 @@ fn main() -> anyhow::Result<()> {
         Task::Postgres(task) => postgres::run(task),
         Task::Firebird(task) => firebird::run(task),
         Task::SmallDialects(task) => small_dialects::run(task),
+        Task::CHeader => c_header::run(),
         Task::Embed(task) => embed::run(task),
     }
 }

@@ -10,6 +10,7 @@ mod list;
 mod lock;
 mod migrate;
 mod resolve;
+mod schema;
 mod sort;
 
 use anyhow::Result;
@@ -24,6 +25,16 @@ pub enum Outcome {
     Finding,
 }
 
+impl Outcome {
+    fn of(has_finding: bool) -> Self {
+        if has_finding {
+            Self::Finding
+        } else {
+            Self::Fine
+        }
+    }
+}
+
 #[derive(clap::Subcommand)]
 pub enum Command {
     Sort(sort::Args),
@@ -34,6 +45,7 @@ pub enum Command {
     Resolve(resolve::Args),
     List(list::Args),
     Migrate(migrate::Args),
+    Schema(schema::Args),
     Lock(lock::Args),
     Check(check::Args),
     Completions(completions::Args),
@@ -50,6 +62,7 @@ impl Command {
             Self::Resolve(args) => resolve::run(args, context),
             Self::List(args) => list::run(args, context),
             Self::Migrate(args) => migrate::run(args, context),
+            Self::Schema(args) => schema::run(args, context),
             Self::Lock(args) => lock::run(args, context),
             Self::Check(args) => check::run(args, context),
             Self::Completions(args) => completions::run(args),

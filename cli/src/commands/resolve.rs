@@ -1,15 +1,15 @@
 //! `collatrix resolve`.
 
 use anyhow::Result;
-use collatrix::audit::{Difference, Equivalent};
+use collatrix::audit::Equivalent;
 use collatrix::{Charset, Collation, Dialect, ErrorKind, Fidelity, Pad};
 use serde::Serialize;
 
 use super::Outcome;
 use crate::context::Context;
-use crate::describe::{self, CharsetFacts, CollationFacts, Treatment};
+use crate::describe::{self, CharsetFacts, CollationFacts, EquivalentFacts, Treatment};
 use crate::output::{self, Output};
-use crate::wording::{count, difference, quoted, visible};
+use crate::wording::{difference, measured, quoted, visible};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,32 +40,6 @@ struct Resolved<'a> {
     ignores: Vec<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     equivalent: Option<EquivalentFacts<'a>>,
-}
-
-#[derive(Serialize)]
-struct EquivalentFacts<'a> {
-    #[serde(flatten)]
-    facts: CollationFacts<'a>,
-    sql_name: &'a str,
-    create_statement: Option<&'a str>,
-    probes: usize,
-    equality_differences: usize,
-    order_differences: usize,
-    differences: &'a [Difference],
-}
-
-impl<'a> EquivalentFacts<'a> {
-    fn of(found: &'a Equivalent) -> Self {
-        Self {
-            facts: CollationFacts::of(found.collation.info()),
-            sql_name: &found.sql_name,
-            create_statement: found.create_statement.as_deref(),
-            probes: found.probes,
-            equality_differences: found.equality_differences,
-            order_differences: found.order_differences,
-            differences: &found.differences,
-        }
-    }
 }
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
@@ -144,16 +118,7 @@ fn offer(found: &Equivalent, out: &mut Output) -> Result<()> {
     )?;
     field(out, "charset", [info.charset().name()])?;
     field(out, "fidelity", [info.fidelity().to_string()])?;
-    let probes = count(found.probes as u64, "string");
-    let measured = match (found.equality_differences, found.order_differences) {
-        (0, 0) => format!("no difference on {probes}"),
-        (equality, order) => format!(
-            "on {probes}, {} in equality and {} in order",
-            count(equality as u64, "difference"),
-            count(order as u64, "difference"),
-        ),
-    };
-    field(out, "measured", [measured])?;
+    field(out, "measured", [measured(found)])?;
     field(out, "differs", found.differences.iter().map(difference))
 }
 

@@ -93,8 +93,14 @@ impl Args {
             _ => (name, false),
         };
         let collation = own.or(self.collation.as_deref()).ok_or_else(|| {
-            let cause = format!("the column {} has no collation", quoted(name.unwrap_or_default()));
-            hinted(cause, "write -k COLUMN=COLLATION, or give -c for all such columns")
+            let cause = format!(
+                "the column {} has no collation",
+                quoted(name.unwrap_or_default())
+            );
+            hinted(
+                cause,
+                "write -k COLUMN=COLLATION, or give -c for all such columns",
+            )
         })?;
         Ok(Column {
             name,
@@ -144,7 +150,8 @@ impl Args {
                 // The text is counted four times, as it is still held while the sorter fills.
                 if sorter.is_some() || 4 * all.len() + count * BYTES_PER_LINE > self.spill.memory {
                     let sorter = sorter.get_or_insert_with(|| self.sorter(columns));
-                    split_lines(&all).try_for_each(|line| sorter.push(&[Some(line)], line.as_bytes()))?;
+                    split_lines(&all)
+                        .try_for_each(|line| sorter.push(&[Some(line)], line.as_bytes()))?;
                     all = String::new();
                 }
                 seen = all.len();
@@ -174,7 +181,11 @@ impl Args {
             let table = self.open(file, columns)?;
             let (shape, _) = first.get_or_insert_with(|| (table.shape(), table.head().to_owned()));
             if *shape != table.shape() {
-                let cause = format!("{} has other columns or another delimiter than {}", table.name(), self.files[0].display());
+                let cause = format!(
+                    "{} has other columns or another delimiter than {}",
+                    table.name(),
+                    self.files[0].display()
+                );
                 return Err(hinted(cause, "rows can be merged only under one header"));
             }
             table.for_each(|row| {
@@ -217,6 +228,10 @@ impl Column<'_> {
             (Some(a), Some(b)) => self.collation.compare(a, b),
             _ => a.is_some().cmp(&b.is_some()),
         };
-        if self.descends { order.reverse() } else { order }
+        if self.descends {
+            order.reverse()
+        } else {
+            order
+        }
     }
 }

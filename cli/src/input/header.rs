@@ -29,7 +29,9 @@ pub fn find(
     has_header: bool,
     file: &str,
 ) -> Result<Layout> {
-    let delimiters = delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
+    let delimiters = delimiter
+        .as_ref()
+        .map_or(&DELIMITERS[..], std::slice::from_ref);
     let starts = std::iter::once(0).chain(head.match_indices('\n').map(|(at, _)| at + 1));
     let (mut record, mut lines) = (Record::default(), Vec::new());
     for start in starts.take(MOST_HEAD_LINES) {
@@ -46,7 +48,10 @@ pub fn find(
             })
         });
         let mut readings: Vec<_> = readings.collect();
-        if readings.iter().any(|layout| layout.names.iter().all(String::is_empty)) {
+        if readings
+            .iter()
+            .any(|layout| layout.names.iter().all(String::is_empty))
+        {
             continue;
         }
         readings.sort_by_key(|layout| layout.names.len());
@@ -56,7 +61,11 @@ pub fn find(
     // Numbers fit any line, so they cannot tell a header from a title.
     let is_by_number = !has_header || wanted.iter().all(|name| number(name).is_some());
     lines.retain(|layout| !is_by_number || Some(layout.header.start) == first);
-    let fits = |layout: &Layout| wanted.iter().all(|name| !places(layout, name, has_header).is_empty());
+    let fits = |layout: &Layout| {
+        wanted
+            .iter()
+            .all(|name| !places(layout, name, has_header).is_empty())
+    };
     let fitting = || (0..lines.len()).filter(|at| fits(&lines[*at]));
     let is_table = |at: &usize| lines[*at].names.len() > 1 && is_followed_alike(head, &lines[*at]);
     let Some(at) = fitting().find(is_table).or(fitting().next()) else {
@@ -109,17 +118,37 @@ fn places(layout: &Layout, name: &str, has_header: bool) -> Vec<usize> {
 fn missing(lines: &[Layout], wanted: &[&str], has_header: bool, file: &str) -> anyhow::Error {
     let lacking = |layout: &Layout| -> Vec<String> {
         let lacks = |name: &&&str| places(layout, name, has_header).is_empty();
-        wanted.iter().filter(lacks).map(|name| quoted(name)).collect()
+        wanted
+            .iter()
+            .filter(lacks)
+            .map(|name| quoted(name))
+            .collect()
     };
-    let nearest = lines.iter().min_by_key(|layout| (lacking(layout).len(), layout.names.len() == 1));
+    let nearest = lines
+        .iter()
+        .min_by_key(|layout| (lacking(layout).len(), layout.names.len() == 1));
     let Some(nearest) = nearest else {
-        return hinted(format!("{file} has no header"), "without --column, lines are read whole");
+        return hinted(
+            format!("{file} has no header"),
+            "without --column, lines are read whole",
+        );
     };
     let cause = format!("{file} has no column {}", lacking(nearest).join(" or "));
     if !has_header {
-        return hinted(cause, format!("give a number from 1 to {}", nearest.names.len()));
+        return hinted(
+            cause,
+            format!("give a number from 1 to {}", nearest.names.len()),
+        );
     }
-    let names: Vec<_> = nearest.names.iter().take(30).map(|name| quoted(name)).collect();
+    let names: Vec<_> = nearest
+        .names
+        .iter()
+        .take(30)
+        .map(|name| quoted(name))
+        .collect();
     let names = names.join(", ");
-    hinted(cause, format!("its header seems to be {names}; see also --delimiter and --no-header"))
+    hinted(
+        cause,
+        format!("its header seems to be {names}; see also --delimiter and --no-header"),
+    )
 }

@@ -1,5 +1,6 @@
 //! The one place that reads users' files: bytes, then text, then lines.
 
+mod dump;
 mod header;
 mod lines;
 mod record;
@@ -13,6 +14,7 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use collatrix::Charset;
 
+pub use self::dump::Dump;
 pub use self::lines::{Lines, split_lines};
 pub use self::source::Source;
 pub use self::table::{Table, TableOptions, warn_if_csv};
@@ -30,8 +32,16 @@ pub struct Options {
 impl Options {
     /// The text of a file, or of standard input if there is none or it is `-`.
     pub fn text(&self, path: Option<&Path>) -> Result<Text> {
-        let encoding = self.encoding.as_deref().map(Charset::named).transpose()?;
-        Text::new(Source::open(path)?, encoding)
+        Text::new(Source::open(path)?, self.charset()?)
+    }
+
+    /// A SQL dump, whose bytes are kept as they are.
+    pub fn dump(&self, path: Option<&Path>) -> Result<Dump> {
+        Dump::new(Source::open(path)?, self.charset()?)
+    }
+
+    fn charset(&self) -> Result<Option<Charset>> {
+        Ok(self.encoding.as_deref().map(Charset::named).transpose()?)
     }
 
     /// The same, line by line.

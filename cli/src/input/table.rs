@@ -58,9 +58,16 @@ impl TableOptions {
             warn_if_csv(text.name());
         } else {
             let is_short = |head: &str| split_lines(head).nth(MOST_HEAD_LINES).is_none();
-            while block.len() < MOST_LINE_BYTES / 16 && is_short(&block) && text.read(&mut block)? {}
+            while block.len() < MOST_LINE_BYTES / 16 && is_short(&block) && text.read(&mut block)? {
+            }
             let (delimiter, name) = (self.delimiter, text.name());
-            layout = Some(header::find(&block, columns, delimiter, !self.no_header, name)?);
+            layout = Some(header::find(
+                &block,
+                columns,
+                delimiter,
+                !self.no_header,
+                name,
+            )?);
         }
         Ok(Table {
             text,
@@ -78,7 +85,9 @@ impl TableOptions {
 pub fn warn_if_csv(name: &str) {
     let extension = Path::new(name).extension().unwrap_or_default();
     if extension.eq_ignore_ascii_case("csv") || extension.eq_ignore_ascii_case("tsv") {
-        warn(format_args!("{name} is read as plain lines; to read it as CSV, give --column"));
+        warn(format_args!(
+            "{name} is read as plain lines; to read it as CSV, give --column"
+        ));
     }
 }
 
@@ -95,7 +104,13 @@ impl Table<'_> {
     /// What must be the same in two files for their rows to go under one header.
     pub fn shape(&self) -> Option<(u8, Vec<String>)> {
         let layout = self.layout.as_ref()?;
-        let name = |name: &String| if self.options.no_header { String::new() } else { name.to_lowercase() };
+        let name = |name: &String| {
+            if self.options.no_header {
+                String::new()
+            } else {
+                name.to_lowercase()
+            }
+        };
         Some((layout.delimiter, layout.names.iter().map(name).collect()))
     }
 
@@ -116,7 +131,8 @@ impl Table<'_> {
             }
             return Ok(());
         };
-        let (mut record, mut start, width) = (Record::default(), layout.header.end, layout.names.len());
+        let (mut record, mut start, width) =
+            (Record::default(), layout.header.end, layout.names.len());
         while let Some(len) = self.next_record(&mut record, &mut start, layout.delimiter, line)? {
             let whole = &self.block[start..start + len];
             if !record.is_blank(width) {
@@ -125,9 +141,15 @@ impl Table<'_> {
                 if is_long || layout.wanted.iter().any(|at| *at >= record.len()) {
                     let fields = count(record.len() as u64, "field");
                     let cause = format!("it has {fields}, and the table has {width}");
-                    return Err(self.fault(line, &cause, "put quotes round a field that holds the delimiter, or give --delimiter"));
+                    return Err(self.fault(
+                        line,
+                        &cause,
+                        "put quotes round a field that holds the delimiter, or give --delimiter",
+                    ));
                 }
-                let value = |&at: &usize| Some(record.field(at)).filter(|v| record.is_quoted(at) || Some(*v) != null);
+                let value = |&at: &usize| {
+                    Some(record.field(at)).filter(|v| record.is_quoted(at) || Some(*v) != null)
+                };
                 let values = &layout.wanted.iter().map(value).collect::<Vec<_>>();
                 let text = &whole[..len - 1];
                 let text = text.strip_suffix('\r').unwrap_or(text);
@@ -142,12 +164,20 @@ impl Table<'_> {
     }
 
     /// Reads the record at `start` in the block, which may move, and returns its length.
-    fn next_record(&mut self, record: &mut Record, start: &mut usize, delimiter: u8, line: u64) -> Result<Option<usize>> {
+    fn next_record(
+        &mut self,
+        record: &mut Record,
+        start: &mut usize,
+        delimiter: u8,
+        line: u64,
+    ) -> Result<Option<usize>> {
         const QUOTES: &str = "within quotes, a quote is written twice";
         loop {
             match record.parse(&self.block[*start..], delimiter) {
                 Parsed::Whole(len) => return Ok(Some(len)),
-                Parsed::StrayQuote => return Err(self.fault(line, "text follows a closing quote", QUOTES)),
+                Parsed::StrayQuote => {
+                    return Err(self.fault(line, "text follows a closing quote", QUOTES));
+                }
                 Parsed::Unclosed => {}
             }
             self.block.drain(..std::mem::take(start));
@@ -158,10 +188,14 @@ impl Table<'_> {
                 return Err(self.fault(line, &cause, QUOTES));
             }
             // Doubling keeps the work on a long record linear.
-            while self.block.len() <= (2 * had).min(MOST_LINE_BYTES) && self.text.read(&mut self.block)? {}
+            while self.block.len() <= (2 * had).min(MOST_LINE_BYTES)
+                && self.text.read(&mut self.block)?
+            {}
             match self.block.len() {
                 0 => return Ok(None),
-                len if len == had => return Err(self.fault(line, "a quote is never closed", QUOTES)),
+                len if len == had => {
+                    return Err(self.fault(line, "a quote is never closed", QUOTES));
+                }
                 _ => {}
             }
         }

@@ -155,7 +155,7 @@ impl Text {
 }
 
 /// The charset that a byte-order mark, which is removed, or else the user has named.
-fn declared_charset(
+pub(super) fn declared_charset(
     head: &mut Vec<u8>,
     is_whole: bool,
     named: Option<Charset>,

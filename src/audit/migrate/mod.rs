@@ -11,11 +11,11 @@ mod row;
 
 use std::fmt;
 
+use self::column::{Key, Side};
 pub use self::column::{KeyColumn, Nulls};
 pub use self::finding::{Finding, Group, Overflow, Reordering, Summary, Unrepresentable};
 pub use self::reason::Reason;
 pub use self::row::Row;
-use self::column::{Key, Side};
 use crate::collation::external::{NULL_COLUMN, Records, check_width};
 use crate::{Error, Result, Spill};
 

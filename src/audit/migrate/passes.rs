@@ -73,7 +73,8 @@ fn unrepresentable(key: &Key, row: &[u8]) -> Finding {
     for (column, value) in key.columns.iter().zip(&row.values) {
         let charset = column.charset(Side::Target);
         let lost = value.iter().filter(|text| !charset.can_hold(text));
-        characters.extend((lost.flat_map(|text| text.chars())).filter(|c| !charset.can_hold_char(*c)));
+        characters
+            .extend((lost.flat_map(|text| text.chars())).filter(|c| !charset.can_hold_char(*c)));
     }
     let characters = characters.into_iter().collect();
     Finding::Unrepresentable(Unrepresentable { row, characters })

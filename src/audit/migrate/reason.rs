@@ -103,7 +103,15 @@ fn explain(
 ) -> Result<()> {
     use Reason::{Accent, Case, Ignorable, Normalization, Padding, Variant};
     let mut pair = pair.map(str::to_owned);
-    for kind in [Padding, Normalization, Case, Accent, Ignorable, Padding, Variant] {
+    for kind in [
+        Padding,
+        Normalization,
+        Case,
+        Accent,
+        Ignorable,
+        Padding,
+        Variant,
+    ] {
         let next = [without(kind, &pair[0], lax)?, without(kind, &pair[1], lax)?];
         let notices = |collation: &Collation| (0..2).any(|i| !collation.equals(&pair[i], &next[i]));
         if next == pair || notices(lax) {
@@ -156,13 +164,22 @@ fn without(kind: Reason, text: &str, lax: &Collation) -> Result<String> {
             let is_ignored = |c: char| lax.equals(format!("0{c}0").as_str(), "00");
             text.replace(|c: char| !c.is_ascii_alphanumeric() && is_ignored(c), "")
         }
-        _ => Nfkc.apply(text)?.chars().flat_map(char::to_lowercase).collect(),
+        _ => Nfkc
+            .apply(text)?
+            .chars()
+            .flat_map(char::to_lowercase)
+            .collect(),
     })
 }
 
 fn distance(pair: &[String; 2]) -> Result<usize> {
     let (a, b) = (Nfd.apply(&pair[0])?, Nfd.apply(&pair[1])?);
     let shared = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count();
-    let [a, b] = [a, b].map(|t| t.chars().skip(shared).take(MOST_MEASURED).collect::<Vec<_>>());
+    let [a, b] = [a, b].map(|t| {
+        t.chars()
+            .skip(shared)
+            .take(MOST_MEASURED)
+            .collect::<Vec<_>>()
+    });
     Ok(strsim::generic_levenshtein(&a, &b))
 }

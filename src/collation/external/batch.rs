@@ -37,7 +37,10 @@ impl Batch {
     }
 
     /// The key and row of each record, in the order of the slots.
-    pub fn for_each<E>(&self, mut take: impl FnMut(&[u8], &[u8]) -> Result<(), E>) -> Result<(), E> {
+    pub fn for_each<E>(
+        &self,
+        mut take: impl FnMut(&[u8], &[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
         // Finding several records before using any lets their cache misses overlap.
         let mut found: [(&[u8], &[u8]); 32] = [(&[], &[]); 32];
         for slots in self.slots.chunks(found.len()) {

@@ -25,7 +25,10 @@ pub struct Spill {
 impl Spill {
     /// Keeps about `memory` bytes of rows and keys, or 64 KiB if that is more. `create` makes an
     /// empty file that can be read and written, as `tempfile::tempfile` does.
-    pub fn new(memory: usize, create: impl Fn() -> io::Result<File> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        memory: usize,
+        create: impl Fn() -> io::Result<File> + Send + Sync + 'static,
+    ) -> Self {
         let create = Some(Arc::new(create) as _);
         Self { memory, create }
     }

@@ -59,8 +59,11 @@ impl Records {
 
     fn new_runs(&self) -> Result<Runs> {
         let create = self.spill.create.as_ref().ok_or_else(|| {
-            Error::new(ErrorKind::TooLong, "the rows and their keys take over 4 GiB")
-                .with_hint("give a Spill, so that they can go to a file")
+            Error::new(
+                ErrorKind::TooLong,
+                "the rows and their keys take over 4 GiB",
+            )
+            .with_hint("give a Spill, so that they can go to a file")
         })?;
         Runs::new(create())
     }

@@ -158,7 +158,10 @@ impl PartialOrd for Reader {
 }
 
 fn failed(verb: &str, cause: &io::Error) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot {verb} a temporary file: {cause}"))
+    Error::new(
+        ErrorKind::Io,
+        format!("cannot {verb} a temporary file: {cause}"),
+    )
 }
 
 /// Appends a number in LEB128.

@@ -33,9 +33,11 @@ pub(in crate::collation) enum Apart {
     None,
     /// In MySQL's East Asian charsets.
     MultiByte,
-    /// In UCA collations, those whose weights the engine computes and does not store.
+    /// In UCA collations, those on the pages whose weights the engine computes and does not store.
+    /// A tailoring may also part a few characters from others of their weight.
     Implicit {
-        supplementary: bool,
+        pages: &'static Classes,
+        parted: Option<&'static Classes>,
     },
 }
 
@@ -94,14 +96,20 @@ impl Collation {
         if name.ends_with("_bin") {
             return Likeness::Same;
         }
-        Likeness::Weights(if has(&["_general_", "_tolower_", "_0900_", "gb18030"]) {
-            Apart::None
-        } else if charset.is_utf8() || charset.min_bytes() > 1 {
-            let supplementary = !has(&["_520_", "_uca1400_"]);
-            Apart::Implicit { supplementary }
-        } else {
-            Apart::MultiByte
-        })
+        if !charset.is_utf8() && charset.min_bytes() == 1 && !has(&["gb18030"]) {
+            return Likeness::Weights(Apart::MultiByte);
+        }
+        let family = match () {
+            () if has(&["_general_", "_tolower_", "_0900_", "gb18030"]) => "",
+            () if has(&["_uca1400_"]) => name.get(name.len() - "ai_ci".len()..).unwrap_or_default(),
+            () if has(&["_w2"]) => "thai_520_w2",
+            () if has(&["_520_", "_myanmar_"]) => "unicode_520_ci",
+            () => "unicode_ci",
+        };
+        let tailoring = name.split_once('_').map_or(name, |(_, rest)| rest);
+        let parted = Classes::named(&format!("*_{}", tailoring.replace("nopad_", "")));
+        let pages = Classes::named(family);
+        Likeness::Weights(pages.map_or(Apart::None, |pages| Apart::Implicit { pages, parted }))
     }
 }
 
@@ -127,10 +135,24 @@ impl Likeness {
             },
             Self::Recorded(classes) => return classes.identify(letter, charset),
             Self::Weights(apart) if apart.holds(collation, letter) => Identity::Letter(letter),
-            Self::Weights(_) => {
+            Self::Weights(apart) => {
+                if let Apart::Implicit {
+                    parted: Some(parted),
+                    ..
+                } = apart
+                    && let Some(class @ Identity::Class(_)) = parted.identify(letter, charset)
+                {
+                    return Some(class);
+                }
                 let (form, pad) = (Form::Encoded, false);
+                let mut text = SmallVec::<[u8; 8]>::from_slice(letter.bytes());
+                // MariaDB pads the lower levels of a key but not those of LIKE. A last character
+                // that is like a space at no level keeps them from being padded.
+                if matches!(apart, Apart::Implicit { .. }) {
+                    text.extend_from_slice(Letter::of_char('①', charset).bytes());
+                }
                 let write = |sink: &mut Sink<'_>| {
-                    (collation.order()).write_key(letter.bytes(), Mode { form, pad }, sink);
+                    (collation.order()).write_key(&text, Mode { form, pad }, sink);
                 };
                 Identity::Key(Sink::collect(0, write, SmallVec::from_slice))
             }
@@ -156,12 +178,9 @@ impl Apart {
         match self {
             Self::None => false,
             Self::MultiByte => letter.bytes().len() > 1,
-            Self::Implicit { supplementary } => {
-                match letter.char(collation.info().charset).map(u32::from) {
-                    Some(0x3400..0x4D00 | 0x4E00..0xA000 | 0x20000..0x2F800) => true,
-                    Some(0x10000..) => supplementary,
-                    _ => false,
-                }
+            Self::Implicit { pages, .. } => {
+                let c = letter.char(collation.info().charset);
+                c.is_some_and(|c| pages.lists(u32::from(c) >> 8))
             }
         }
     }

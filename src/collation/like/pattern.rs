@@ -1,7 +1,7 @@
 //! The syntax of patterns.
 
 use super::{Like, Matching};
-use crate::collation::letter::Letter;
+use crate::collation::letter::{Kind, Letter};
 use crate::order::Form;
 use crate::{Collation, Dialect, Error, ErrorKind, Result};
 
@@ -40,9 +40,18 @@ pub(super) fn parse(
         let message = format!("the escape character must be one byte in {charset}");
         return Err(Error::new(ErrorKind::InvalidPattern, message));
     }
-    let escape = escape.map(|c| Letter::of_char(c, charset));
-    // In MySQL a wildcard stays one, even if it is named as the escape character.
-    let escape = escape.filter(|escape| !is_mysql || ![many, one].contains(escape));
+    let escape = escape.map(
+        |c| match c.is_ascii() && is_mysql && charset.min_bytes() == 1 {
+            // In sjis the backslash converts to two bytes, and the escape character is still one.
+            true => Letter::new(Kind::Own, &[c as u8]),
+            false => Letter::of_char(c, charset),
+        },
+    );
+    // In MySQL a wildcard stays one, even if it is named as the escape character. The exception is
+    // `_` in most collations of Unicode, unless it is last or follows a `%`.
+    let is_unicode = charset.min_bytes() > 1
+        || (charset.is_utf8() && !collation.info().bare_name().ends_with("_bin"));
+    let escape = escape.filter(|e| !is_mysql || (*e != many && (*e != one || is_unicode)));
     // Firebird folds the pattern before it reads it, so `X` serves for the escape character `x`.
     let is = |a: Letter, b: Letter| match (dialect, collation.matching()) {
         (Dialect::Firebird, Matching::Letters(likeness)) => {
@@ -54,14 +63,16 @@ pub(super) fn parse(
 
     let mut letters = collation.reader(form).letters(pattern);
     let (mut tokens, mut start, mut count) = (Vec::new(), 0, 0);
+    let mut follows_many = false;
     while let Some((letter, mut end)) = letters.next() {
         let invalid = |message: &str| {
             Error::new(ErrorKind::InvalidPattern, message)
                 .with_hint("write the escape character twice to match it")
                 .at(start as u64)
         };
-        let token = if is_escape(letter) {
+        let token = if is_escape(letter) && !(is_mysql && letter == one && follows_many) {
             match letters.next() {
+                None if is_mysql && letter == one => Token::One,
                 None if is_mysql => Token::Plain(letter),
                 None => return Err(invalid("the LIKE pattern ends with its escape character")),
                 Some((next, next_end)) => {
@@ -83,6 +94,7 @@ pub(super) fn parse(
             Token::Plain(letter)
         };
         (start, count) = (end, count + 1);
+        follows_many = token == Token::Many || (follows_many && token == Token::One);
         if count > Like::MAX_CHARS {
             let limit = Like::MAX_CHARS;
             let message = format!("the LIKE pattern has more than {limit} characters");

@@ -55,6 +55,11 @@ impl Classes {
         self.members.first().is_some_and(|codes| !codes.is_empty())
     }
 
+    /// Whether the line has this code at all.
+    pub fn lists(&self, code: u32) -> bool {
+        (self.by_code.binary_search_by_key(&code, |entry| entry.0)).is_ok()
+    }
+
     fn class(&self, letter: Letter, charset: Charset) -> Option<u32> {
         let code = match (self.is_unicode, letter.bytes()) {
             (true, _) => letter.char(charset)?.into(),

@@ -155,11 +155,9 @@ impl Runs {
         };
         for token in tokens {
             match *token {
-                // PostgreSQL compares an escaped byte as it stands, unless a run has begun.
+                // PostgreSQL compares an escaped character as it stands, unless a run has begun.
                 Token::Escaped(letter)
-                    if info.dialect == Dialect::Postgres
-                        && letters.is_empty()
-                        && letter.bytes().len() == 1 =>
+                    if info.dialect == Dialect::Postgres && letters.is_empty() =>
                 {
                     steps.push(Step::One(Some(letter)));
                 }

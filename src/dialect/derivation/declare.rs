@@ -52,8 +52,13 @@ impl Rules {
     /// The expression `operand COLLATE name`. It fails with [`ErrorKind::CharsetMismatch`] unless
     /// the collation belongs to the operand's charset.
     pub fn collate(&self, operand: &Operand, name: &str) -> Result<Operand> {
+        let is_free =
+            self.dialect == Dialect::Mariadb && operand.coercibility == Coercibility::Null;
         Ok(Operand {
-            collation: self.collation_in(operand.collation.info().charset(), name)?,
+            collation: match self.collation(name) {
+                Ok(collation) if is_free => collation,
+                _ => self.collation_in(operand.collation.info().charset(), name)?,
+            },
             coercibility: Coercibility::Explicit,
             is_ascii: operand.is_ascii,
         })
@@ -85,7 +90,7 @@ impl Rules {
         };
         let bare = charset.bare_name();
         let in_charset = match self.dialect {
-            Dialect::Postgres => Some(format!("{name}@{bare}")),
+            Dialect::Postgres => Some(format!("{name},encoding={bare}")),
             _ => self.omits_charset(name).then(|| format!("{bare}_{name}")),
         };
         if let Some(found) = in_charset.and_then(|name| self.collation(&name).ok().filter(belongs))

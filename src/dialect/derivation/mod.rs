@@ -38,7 +38,7 @@ pub enum Coercibility {
     System,
     /// A literal. In PostgreSQL, anything that has the database's default collation.
     Literal,
-    /// A number or a time, used as text.
+    /// A number or a time, used as text. In MySQL it has the connection's collation.
     Number,
     /// NULL.
     Null,

@@ -11,14 +11,17 @@ pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Resul
     // A COLLATE clause further on still settles a clash between charsets.
     let mut has_clashed = false;
     for &next in rest {
-        let is_ascii = result.is_ascii && next.is_ascii;
         let is_one_charset = charset(&result) == charset(next);
         let winner = match is_one_charset {
             true => within_charset(rules, &result, next)?,
             false => across_charsets(&result, next).cloned(),
         };
         result = match winner {
-            Some(winner) => Operand { is_ascii, ..winner },
+            // As on the server, a later winner forgets what the earlier operands may hold.
+            Some(winner) => Operand {
+                is_ascii: winner.is_ascii && next.is_ascii,
+                ..winner
+            },
             None if is_one_charset && next.coercibility == Coercibility::Explicit => {
                 return Ok(None);
             }
@@ -31,7 +34,33 @@ pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Resul
             }
         };
     }
-    Ok((!has_clashed || result.coercibility == Coercibility::Explicit).then_some(result))
+    // Numbers that are joined become a string.
+    if result.coercibility == Coercibility::Number && !rest.is_empty() {
+        result.coercibility = Coercibility::Literal;
+    }
+    let is_settled = !has_clashed || result.coercibility == Coercibility::Explicit;
+    let are_safe = rest
+        .iter()
+        .chain([&first])
+        .all(|o| converts_safely(o, charset(&result)));
+    Ok((is_settled && are_safe).then_some(result))
+}
+
+/// A column must convert whatever it holds. A constant is judged by its value, which is the caller's.
+fn converts_safely(operand: &Operand, to: Charset) -> bool {
+    let from = charset(operand);
+    !matches!(
+        operand.coercibility,
+        Coercibility::Column | Coercibility::Mixed
+    ) || from == to
+        || from.is_raw()
+        || to.is_raw()
+        || is_unicode(to)
+        || (operand.is_ascii && to.can_hold("@["))
+}
+
+fn is_unicode(charset: Charset) -> bool {
+    charset.is_utf8() || charset.min_bytes() > 1
 }
 
 fn charset(operand: &Operand) -> Charset {
@@ -78,12 +107,11 @@ fn across_charsets<'a>(a: &'a Operand, b: &'a Operand) -> Option<&'a Operand> {
 /// Whether the charset of `to` holds all that `from` can, and `to` is at least as firm.
 fn absorbs(to: &Operand, from: &Operand) -> bool {
     let (wide, narrow) = (charset(to), charset(from));
-    let is_unicode = |charset: Charset| charset.is_utf8() || charset.min_bytes() > 1;
     match to.coercibility.cmp(&from.coercibility) {
         Ordering::Less => is_unicode(wide) || from.is_ascii,
         Ordering::Equal => {
             let is_wider =
-                wide.max_bytes() > narrow.max_bytes() && wide.min_bytes() == narrow.min_bytes();
+                wide.is_utf8() && narrow.is_utf8() && wide.max_bytes() > narrow.max_bytes();
             is_unicode(wide) && (!is_unicode(narrow) || is_wider) || from.is_ascii && !to.is_ascii
         }
         Ordering::Greater => false,

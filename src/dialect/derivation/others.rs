@@ -37,6 +37,8 @@ pub(super) fn firebird(first: &Operand, rest: &[&Operand], operation: Operation)
         let yields = match (operation, charset(a), charset(b)) {
             _ if a.coercibility == Coercibility::Null => true,
             _ if b.coercibility == Coercibility::Null => false,
+            (Operation::Compare, "OCTETS", _) => false,
+            (Operation::Compare, _, "OCTETS") => true,
             (Operation::Compare, ..) => number(b) > number(a),
             (Operation::Concat, "NONE", _) | (Operation::Concat, _, "OCTETS") => true,
             (Operation::Concat, left, right) => left == "ASCII" && right != "NONE",

@@ -49,13 +49,20 @@ fn setting(key: &str, value: &str) -> Option<String> {
         ("ks", _) => ("strength", value.strip_prefix("level")?),
         ("kv", _) => ("maxVariable", value),
         (_, "" | "true" | "false") => {
-            let names = [("kc", "caseLevel"), ("kk", "normalization"), ("kn", "numericOrdering")];
+            let names = [
+                ("kc", "caseLevel"),
+                ("kk", "normalization"),
+                ("kn", "numericOrdering"),
+            ];
             let name = names.iter().find(|name| name.0 == key)?.1;
             (name, if value == "false" { "off" } else { "on" })
         }
         _ => return None,
     };
-    Some(format!("[{name} {}]", value.replace('-', " ").replace("non ", "non-")))
+    Some(format!(
+        "[{name} {}]",
+        value.replace('-', " ").replace("non ", "non-")
+    ))
 }
 
 /// The collation of a tag, with more rules after the language's own.

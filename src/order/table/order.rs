@@ -344,8 +344,11 @@ impl TableOrder {
             string.extend(&weight.to_be_bytes()[..len]);
         }
         for lower in &self.lower_levels {
-            string.extend(separator);
-            for weight in self.level(lower.level, text, form) {
+            let mut weights = self.level(lower.level, text, form).peekable();
+            if lower.level != Level::Kana || weights.peek().is_some() {
+                string.extend(separator);
+            }
+            for weight in weights {
                 string.extend(&weight.to_be_bytes()[8 - unit..]);
             }
         }

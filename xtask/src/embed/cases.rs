@@ -60,7 +60,9 @@ impl Generator<'_> {
                     pattern.push('%');
                     chars.by_ref().take(rng.usize(..8)).for_each(drop);
                 }
-                _ if "%_".contains(c) || Some(c) == escape => pattern.extend(escape.into_iter().chain([c])),
+                _ if "%_".contains(c) || Some(c) == escape => {
+                    pattern.extend(escape.into_iter().chain([c]))
+                }
                 _ => pattern.push(c),
             }
         }
@@ -91,9 +93,20 @@ impl Generator<'_> {
         let rng = &mut self.sample.rng;
         let pairs = || sorted.iter().zip(&sorted[1..]);
         let ties = pairs().filter(|(a, b)| unpadded.equals(*a, *b));
-        let mut pairs = [rng.choose_multiple(ties, count), rng.choose_multiple(pairs(), count / 4)].concat();
-        let uppers: Vec<_> = sorted.iter().map(|c| (c, c.to_uppercase())).filter(|p| *p.0 != p.1).collect();
+        let mut pairs = [
+            rng.choose_multiple(ties, count),
+            rng.choose_multiple(pairs(), count / 4),
+        ]
+        .concat();
+        let uppers: Vec<_> = sorted
+            .iter()
+            .map(|c| (c, c.to_uppercase()))
+            .filter(|p| *p.0 != p.1)
+            .collect();
         pairs.extend(rng.choose_multiple(uppers.iter().map(|p| (p.0, &p.1)), count / 2));
-        pairs.iter().map(|(a, b)| (self.within(a), self.within(b))).collect()
+        pairs
+            .iter()
+            .map(|(a, b)| (self.within(a), self.within(b)))
+            .collect()
     }
 }

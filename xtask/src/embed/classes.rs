@@ -7,28 +7,32 @@ use anyhow::{Context, Result};
 use collatrix::{Collation, Dialect, Encoded, Pad};
 
 use super::subjects::{self, Subject};
+use super::uca;
 use crate::engines::{Firebird, Mariadb, Server, hex, install};
 
 /// Each code, with the least one that it matches.
 type Leaders = BTreeMap<u32, u32>;
 
 /// The names of the collations that have each line.
-type Lines = BTreeMap<String, Vec<String>>;
+pub(super) type Lines = BTreeMap<String, Vec<String>>;
 
 pub fn record() -> Result<()> {
     let mut lines = Lines::new();
-    mariadb(&mut lines)?;
+    let mut server = Mariadb::start()?;
+    mariadb_bytes(&mut server, &mut lines)?;
+    uca::record(&mut server, &mut lines)?;
     let mut server = Firebird::start()?;
     firebird_bytes(&mut server, &mut lines)?;
     firebird_unicode(&mut server, &mut lines)?;
-    let line = |(classes, names): (&String, &Vec<String>)| format!("{}\t{classes}\n", names.join(" "));
+    let line =
+        |(classes, names): (&String, &Vec<String>)| format!("{}\t{classes}\n", names.join(" "));
     let sorted: BTreeSet<String> = lines.iter().map(line).collect();
     println!("{} tables", sorted.len());
     let path = crate::root().join("compat/like/classes.tsv");
     Ok(fs::write(path, String::from_iter(sorted))?)
 }
 
-fn list(codes: &[u32]) -> String {
+pub(super) fn list(codes: &[u32]) -> String {
     let codes: Vec<String> = codes.iter().map(|code| format!("{code:X}")).collect();
     codes.join(",")
 }
@@ -40,19 +44,21 @@ fn classes(leaders: &Leaders) -> String {
         members.entry(leader).or_default().push(code);
     }
     let shared = members.values().filter(|codes| codes.len() > 1);
-    shared.map(|codes| list(codes)).collect::<Vec<_>>().join(" ")
+    shared
+        .map(|codes| list(codes))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The bytes that are whole characters of a collation's charset.
 fn single_bytes(collation: &Collation) -> Vec<u8> {
     let charset = collation.info().charset();
-    let is_whole = |byte: &u8| charset.max_bytes() == 1 || charset.decode(&[*byte]).is_ok();
+    let is_whole = |byte: &u8| charset.check(&[*byte]).is_ok();
     (0..=u8::MAX).filter(is_whole).collect()
 }
 
 /// Only the collations whose LIKE does not go by their weights get a line.
-fn mariadb(lines: &mut Lines) -> Result<()> {
-    let mut server = Mariadb::start()?;
+fn mariadb_bytes(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
     for name in subjects::names(Dialect::Mariadb)? {
         if name.starts_with("utf") || name.starts_with("ucs2") {
             continue;
@@ -61,7 +67,10 @@ fn mariadb(lines: &mut Lines) -> Result<()> {
         let (bytes, charset) = (single_bytes(&subject.collation), subject.charset());
         // No byte can serve as the escape character in every charset, unless it is a wildcard.
         let plain: Vec<u8> = bytes.into_iter().filter(|b| !b"%_".contains(b)).collect();
-        let rows = plain.iter().chain(b"%_").map(|b| format!("({b},x'{b:02X}')"));
+        let rows = plain
+            .iter()
+            .chain(b"%_")
+            .map(|b| format!("({b},x'{b:02X}')"));
         server.execute(&format!(
             "CREATE OR REPLACE TABLE bytes (n INT, s VARCHAR(1) CHARACTER SET {charset} \
              COLLATE `{name}`) ENGINE = MEMORY"
@@ -96,17 +105,20 @@ fn firebird_bytes(server: &mut Firebird, lines: &mut Lines) -> Result<()> {
         }
         subject.create(server)?;
         let (charset, collation) = (subject.charset(), &subject.sql_name);
-        let all = hex(&single_bytes(&subject.collation));
-        let all = format!("CAST(x'{all}' AS VARCHAR(256) CHARACTER SET {charset}) COLLATE {collation}");
+        let bytes = single_bytes(&subject.collation);
+        let (all, count) = (hex(&bytes), bytes.len());
+        let all =
+            format!("CAST(x'{all}' AS VARCHAR(256) CHARACTER SET {charset}) COLLATE {collation}");
         let rows = server.query(&format!(
             "WITH RECURSIVE place (n) AS (SELECT 1 FROM RDB$DATABASE \
-             UNION ALL SELECT n + 1 FROM place WHERE n < 256) \
+             UNION ALL SELECT n + 1 FROM place WHERE n < {count}) \
              SELECT n - 1, POSITION(SUBSTRING({all} FROM n FOR 1) IN {all}) - 1 FROM place"
         ))?;
         subject.remove(server)?;
         let mut leaders = Leaders::new();
         for row in rows {
-            leaders.insert(row.number(0)? as u32, row.number(1)? as u32);
+            let byte = |column| anyhow::Ok(u32::from(bytes[row.number(column)? as usize]));
+            leaders.insert(byte(0)?, byte(1)?);
         }
         let classes = classes(&leaders);
         if !classes.is_empty() {
@@ -122,13 +134,28 @@ fn unicode_candidates() -> Result<(Vec<char>, Vec<(char, char)>)> {
     install::debian(&["unicode-data"])?;
     let data = fs::read_to_string("/usr/share/unicode/UnicodeData.txt")?;
     let parse = |code: &str| char::from_u32(u32::from_str_radix(code, 16).ok()?);
-    let (mut all, mut pairs) = (Vec::new(), Vec::new());
+    let (mut all, mut pairs, mut parents) = (Vec::new(), Vec::new(), BTreeMap::new());
     for line in data.lines() {
         let fields: Vec<&str> = line.split(';').collect();
         let Some(c) = parse(fields[0]) else { continue };
         let kin = fields[5].split(' ').chain(fields[12..].iter().copied());
         pairs.extend(kin.filter_map(parse).map(|other| (c, other)));
+        parents.extend(
+            fields[5]
+                .split(' ')
+                .next()
+                .and_then(parse)
+                .map(|parent| (c, parent)),
+        );
         all.push(c);
+    }
+    // Letters with no capital of their own match each other, but not the letter they are built on.
+    let mut by_base = BTreeMap::<_, Vec<char>>::new();
+    for &c in parents.keys() {
+        let base = std::iter::successors(Some(c), |c| parents.get(c).copied()).last();
+        let kin = by_base.entry(base).or_default();
+        pairs.extend(kin.iter().map(|&other| (c, other)));
+        kin.push(c);
     }
     // Letters with a stroke have no decomposition.
     let latin = all.iter().filter(|c| ('\u{C0}'..='\u{24F}').contains(*c));
@@ -140,16 +167,17 @@ fn firebird_unicode(server: &mut Firebird, lines: &mut Lines) -> Result<()> {
     let (all, pairs) = unicode_candidates()?;
     for name in ["UNICODE_CI", "UNICODE_CI_AI"] {
         let operand = format!("CAST(? AS VARCHAR(4) CHARACTER SET UTF8) COLLATE {name}");
-        let sql = format!(
-            "SELECT IIF({operand} STARTING WITH {operand}, 1, 0) FROM RDB$DATABASE"
-        );
+        let sql = format!("SELECT IIF({operand} STARTING WITH {operand}, 1, 0) FROM RDB$DATABASE");
         let mut holds = |cases: Vec<[String; 2]>| -> Result<Vec<bool>> {
             let rows = server.query_each(&sql, cases)?;
             rows.iter().map(|row| Ok(row.number(0)? == 1)).collect()
         };
         let between = |c: char| format!("[{c}]");
         let vanishes = holds(all.iter().map(|&c| [between(c), "[]".into()]).collect())?;
-        let dropped = all.iter().zip(vanishes).filter(|(_, vanishes)| *vanishes);
+        let dropped = all
+            .iter()
+            .zip(vanishes)
+            .filter(|(c, vanishes)| *vanishes && **c != ']');
         let dropped: Vec<u32> = dropped.map(|(c, _)| u32::from(*c)).collect();
         let same = holds(pairs.iter().map(|p| [p.0, p.1].map(between)).collect())?;
         let mut leaders = Leaders::new();
@@ -160,7 +188,9 @@ fn firebird_unicode(server: &mut Firebird, lines: &mut Lines) -> Result<()> {
                 merged.for_each(|leader| *leader = a.min(b));
             }
         }
-        leaders.get(&u32::from('a')).context("no letter has two cases")?;
+        leaders
+            .get(&u32::from('a'))
+            .context("no letter has two cases")?;
         let line = format!("unicode\t{}\t{}", list(&dropped), classes(&leaders));
         lines.entry(line).or_default().push(name.into());
     }

@@ -13,7 +13,12 @@ pub fn ask(engine: Engine, server: &mut dyn Server) -> Result<Vec<Answer>> {
             "- latin1 utf8mb4 utf16",
             "- latin1_bin utf8mb4_czech_ci uca1400_as_cs",
         ),
-        Engine::Firebird => ("firebird", "WIN1252 UTF8", "- WIN1252 UTF8", "- WIN_PTBR UNICODE_CI"),
+        Engine::Firebird => (
+            "firebird",
+            "WIN1252 UTF8",
+            "- WIN1252 UTF8",
+            "- WIN_PTBR UNICODE_CI",
+        ),
         // A column there has no clause for a charset, and inherits from the database alone.
         Engine::Postgres15 | Engine::Postgres18 => return Ok(Vec::new()),
     };
@@ -23,7 +28,9 @@ pub fn ask(engine: Engine, server: &mut dyn Server) -> Result<Vec<Answer>> {
             for collation in collations.split(' ') {
                 let clauses = [("CHARACTER SET", charset), ("COLLATE", collation)];
                 let clauses = clauses.iter().filter(|(_, name)| *name != "-");
-                let clauses: String = clauses.map(|(word, name)| format!(" {word} {name}")).collect();
+                let clauses: String = clauses
+                    .map(|(word, name)| format!(" {word} {name}"))
+                    .collect();
                 let declared = declare(engine, server, parent, &format!("s VARCHAR(4){clauses}"));
                 let question = format!("{dialect} declare {parent} {charset} {collation}");
                 answers.push((question, declared.or_else(refusal)?));
@@ -35,10 +42,14 @@ pub fn ask(engine: Engine, server: &mut dyn Server) -> Result<Vec<Answer>> {
 
 fn declare(engine: Engine, server: &mut dyn Server, parent: &str, column: &str) -> Result<String> {
     let query = if engine == Engine::Mariadb {
-        server.execute(&format!("CREATE OR REPLACE TABLE declared ({column}) COLLATE {parent}"))?;
+        server.execute(&format!(
+            "CREATE OR REPLACE TABLE declared ({column}) COLLATE {parent}"
+        ))?;
         "SELECT COLLATION(MAX(s)) FROM declared"
     } else {
-        server.execute(&format!("ALTER DATABASE SET DEFAULT CHARACTER SET {parent}"))?;
+        server.execute(&format!(
+            "ALTER DATABASE SET DEFAULT CHARACTER SET {parent}"
+        ))?;
         server.execute(&format!("RECREATE TABLE declared ({column})"))?;
         "SELECT TRIM(c.RDB$COLLATION_NAME) FROM RDB$RELATION_FIELDS r \
          JOIN RDB$FIELDS f ON f.RDB$FIELD_NAME = r.RDB$FIELD_SOURCE \

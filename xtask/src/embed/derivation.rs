@@ -58,9 +58,10 @@ impl Asker<'_> {
             });
         }
         kinds.push(String::new());
-        let columns = kinds.iter().enumerate().flat_map(|(at, kind)| {
-            [0, 1, 2].map(|side| format!("c{at}_{side} VARCHAR(8) {kind}"))
-        });
+        let columns = kinds
+            .iter()
+            .enumerate()
+            .flat_map(|(at, kind)| [0, 1, 2].map(|side| format!("c{at}_{side} VARCHAR(8) {kind}")));
         let columns = columns.collect::<Vec<_>>().join(", ");
         server.execute(&format!("CREATE TABLE operands (id INT, {columns})"))?;
         PROBES.iter().enumerate().try_for_each(|(id, (a, b))| {
@@ -79,7 +80,7 @@ impl Asker<'_> {
             (Engine::Mariadb, 0 | 1) => ("ascii", self.pick(MARIADB_LITERALS)),
             (Engine::Mariadb, 2 | 3) => ("literal", self.pick(MARIADB_LITERALS)),
             (Engine::Mariadb, 4) => ("system", "utf8mb3_general_ci"),
-            (Engine::Mariadb, 5) => ("number", "latin1_swedish_ci"),
+            (Engine::Mariadb, 5) => ("number", "utf8mb4_general_ci"),
             (Engine::Mariadb, 6) => ("null", "binary"),
             (Engine::Firebird, 0..4) => ("ascii", self.pick(FIREBIRD_LITERALS)),
             (Engine::Postgres15 | Engine::Postgres18, 0..3) => ("ascii", "C"),
@@ -102,7 +103,10 @@ impl Asker<'_> {
         };
         let mut names = self.pool.clone();
         names.retain(|name| charset.is_none() || self.charset(name).ok() == charset);
-        Ok(Node::Collate(node.into(), names[self.rng.usize(..names.len())]))
+        Ok(Node::Collate(
+            node.into(),
+            names[self.rng.usize(..names.len())],
+        ))
     }
 
     fn concat(&mut self, depth: usize) -> Result<Node> {
@@ -131,12 +135,22 @@ impl Asker<'_> {
                 format!("_{} x'{}'", charset.bare_name(), hex(&bytes))
             }
             Node::Collate(inner, name) => {
-                let quote = if self.engine == Engine::Mariadb { '`' } else { '"' };
-                format!("({} COLLATE {quote}{name}{quote})", self.sql(inner, probe, side)?)
+                let quote = if self.engine == Engine::Mariadb {
+                    '`'
+                } else {
+                    '"'
+                };
+                format!(
+                    "({} COLLATE {quote}{name}{quote})",
+                    self.sql(inner, probe, side)?
+                )
             }
             Node::Concat(parts) => {
                 let sides = std::iter::once(side).chain(std::iter::repeat(2));
-                let parts = parts.iter().zip(sides).map(|(p, side)| self.sql(p, probe, side));
+                let parts = parts
+                    .iter()
+                    .zip(sides)
+                    .map(|(p, side)| self.sql(p, probe, side));
                 let parts = parts.collect::<Result<Vec<_>>>()?;
                 match self.engine {
                     Engine::Mariadb => format!("CONCAT({})", parts.join(", ")),
@@ -152,7 +166,10 @@ impl Asker<'_> {
             let node = self.concat(1)?;
             let sql = self.sql(&node, 0, 0)?;
             let cells = format!("COLLATION({sql}), ' ', COERCIBILITY({sql})");
-            return Ok((postfix(&node), format!("SELECT {cells} FROM operands LIMIT 1")));
+            return Ok((
+                postfix(&node),
+                format!("SELECT {cells} FROM operands LIMIT 1"),
+            ));
         }
         let (a, b) = (self.node(2)?, self.node(2)?);
         let is_text = |node| !matches!(node, &Node::Leaf("number" | "null", _));
@@ -175,7 +192,10 @@ impl Asker<'_> {
                 ),
             });
         }
-        Ok((format!("{} {} =", postfix(&a), postfix(&b)), selects.join(" UNION ALL ")))
+        Ok((
+            format!("{} {} =", postfix(&a), postfix(&b)),
+            selects.join(" UNION ALL "),
+        ))
     }
 }
 
@@ -206,14 +226,24 @@ pub fn refusal(error: anyhow::Error) -> Result<String> {
     }
 }
 
-pub fn ask(engine: Engine, server: &mut dyn Server, rng: &mut Rng, count: usize) -> Result<Vec<Answer>> {
+pub fn ask(
+    engine: Engine,
+    server: &mut dyn Server,
+    rng: &mut Rng,
+    count: usize,
+) -> Result<Vec<Answer>> {
     let (dialect, pool) = match engine {
         Engine::Mariadb => ("mariadb", MARIADB),
         Engine::Firebird => ("firebird", FIREBIRD),
         Engine::Postgres15 | Engine::Postgres18 => ("postgres", POSTGRES),
     };
     let pool = pool.split(' ').collect();
-    let mut asker = Asker { engine, dialect, pool, rng };
+    let mut asker = Asker {
+        engine,
+        dialect,
+        pool,
+        rng,
+    };
     asker.create_table(server)?;
     let answer = |_| {
         let (question, sql) = asker.question()?;

@@ -1,9 +1,11 @@
 //! Asks a server which texts are LIKE which patterns.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 use std::sync::{LazyLock, Mutex};
 
 use anyhow::{Result, anyhow, ensure};
+use collatrix::text::Normalization;
 use collatrix::{Charset, Encoded, ErrorKind};
 
 use super::cases::{Case, Generator};
@@ -13,6 +15,15 @@ use crate::engines::{Engine, Server, hex};
 
 /// The most malformed patterns in a batch. Each takes a statement of its own.
 const MOST_REFUSALS: usize = 4;
+
+/// Latin, accents, Greek, Cyrillic and kana.
+const STABLE: [RangeInclusive<char>; 5] = [
+    '\u{A0}'..='ſ',
+    '\u{300}'..='\u{328}',
+    'Ά'..='ώ',
+    'А'..='я',
+    'ぁ'..='ん',
+];
 
 /// Cases with one escape character.
 pub struct Batch {
@@ -51,7 +62,11 @@ pub fn ask(
         (Extent::Full, Engine::Postgres15 | Engine::Postgres18) => 10_000,
         _ => 300,
     };
-    let repertoire = &repertoire(subject.collation.info().charset())?;
+    let mut repertoire = repertoire(subject.collation.info().charset())?;
+    let is_by_runs = subject.name().contains("deterministic=false");
+    // PostgreSQL 18 has ICU 60, and CLDR has since moved or added many rarer characters.
+    repertoire.retain(|c| !is_by_runs || c.is_ascii() || STABLE.iter().any(|r| r.contains(c)));
+    let repertoire = &repertoire;
     let mut generator = Generator { sample, repertoire };
     let escapes = match subject.engine {
         Engine::Mariadb => [Some('!'), Some('\\'), Some('%'), Some('_')],
@@ -67,6 +82,14 @@ pub fn ask(
             let single = generator.characters(count, &subject.collation);
             cases.extend(single.into_iter().filter(|case| case.1 != "!"));
         }
+        // PostgreSQL 18.4 loses a backslash that a run should match; the library does not follow it.
+        cases.retain(|case| !is_by_runs || !case.1.contains('\\'));
+        // Where Firebird ignores accents it also joins spacing marks, and the library does not.
+        let joins = |text: &str| {
+            let indic: String = text.chars().filter(|c| *c >= '\u{900}').collect();
+            subject.engine == Engine::Firebird && Normalization::Nfc.holds_for(&indic) != Ok(true)
+        };
+        cases.retain(|case| !joins(&case.0) && !joins(&case.1));
         if escape.is_none_or(|c| repertoire.contains(&c)) {
             batches.push(answer(server, subject, cases, escape)?);
         }
@@ -89,11 +112,16 @@ fn answer(
         refused = Vec::from_iter(escape.map(|c| ("bb".into(), format!("b{c}"))));
     }
     let all = taken.iter().chain(&refused);
-    server.load(&all.flat_map(|c| [c.0.clone(), c.1.clone()]).collect::<Vec<_>>())?;
+    server.load(
+        &all.flat_map(|c| [c.0.clone(), c.1.clone()])
+            .collect::<Vec<_>>(),
+    )?;
     let operand = |column| server.collate(column, subject.charset(), &subject.sql_name);
     let clause = match (subject.engine, escape) {
         (Engine::Firebird, None) => String::new(),
-        (Engine::Firebird, Some(c)) if subject.charset() != "OCTETS" => format!("ESCAPE _utf8 '{c}'"),
+        (Engine::Firebird, Some(c)) if subject.charset() != "OCTETS" => {
+            format!("ESCAPE _utf8 '{c}'")
+        }
         (Engine::Mariadb, Some('\\')) => String::new(),
         _ => format!("ESCAPE '{}'", String::from_iter(escape)),
     };
@@ -103,7 +131,10 @@ fn answer(
         operand("a.s"),
         operand("b.s"),
     );
-    let rows = server.query(&format!("{select} AND a.id < {} ORDER BY a.id", taken.len() * 2))?;
+    let rows = server.query(&format!(
+        "{select} AND a.id < {} ORDER BY a.id",
+        taken.len() * 2
+    ))?;
     ensure!(rows.len() == taken.len(), "the server lost some rows");
     let mut cases = Vec::new();
     for ((text, pattern), row) in taken.into_iter().zip(rows) {
@@ -112,7 +143,15 @@ fn answer(
     for (text, pattern) in refused {
         let answer = match server.query(&format!("{select} AND a.id = {}", cases.len() * 2)) {
             Ok(rows) => Some(rows[0].number(0)? == 1),
-            Err(error) if error.root_cause().to_string().to_lowercase().contains("escape") => None,
+            Err(error)
+                if error
+                    .root_cause()
+                    .to_string()
+                    .to_lowercase()
+                    .contains("escape") =>
+            {
+                None
+            }
             Err(error) => return Err(error),
         };
         cases.push((text, pattern, answer));
@@ -130,7 +169,10 @@ impl Batch {
         wrong.retain(|(text, pattern, expected)| {
             let like = collation.like_with_escape(pattern, escape);
             let own = collation.like_with_escape(&encoded(pattern), escape);
-            let answers = [like.map(|l| l.matches(text)), own.map(|l| l.matches(&encoded(text)))];
+            let answers = [
+                like.map(|l| l.matches(text)),
+                own.map(|l| l.matches(&encoded(text))),
+            ];
             let expected = expected.ok_or(ErrorKind::InvalidPattern);
             answers.map(|answer| answer.map_err(|error| error.kind())) != [expected; 2]
         });

@@ -9,6 +9,7 @@ mod expression;
 mod fixture;
 mod like;
 mod subjects;
+mod uca;
 
 use std::fs;
 

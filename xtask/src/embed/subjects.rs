@@ -153,7 +153,10 @@ pub fn choose(engine: Engine, extent: Extent, rng: &mut Rng) -> Result<Vec<Subje
             let names: Vec<String> = pick(FIREBIRD, all);
             names.iter().map(|name| Subject::firebird(name)).collect()
         }
-        Engine::Postgres15 => POSTGRES.iter().map(|d| Subject::postgres(engine, *d)).collect(),
+        Engine::Postgres15 => POSTGRES
+            .iter()
+            .map(|d| Subject::postgres(engine, *d))
+            .collect(),
         Engine::Postgres18 => {
             let known = if extent == Extent::Recorded { 3 } else { 0 };
             let all = POSTGRES[known..].iter().chain(&POSTGRES_18);

@@ -65,4 +65,3 @@ impl Icu72 {
         text.chars().all(|c| self.settled.contains(&c))
     }
 }
-

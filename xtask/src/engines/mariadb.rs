@@ -75,7 +75,7 @@ impl Server for Mariadb {
     }
 
     fn load(&mut self, texts: &[String]) -> Result<()> {
-        let longest = texts.iter().map(|text| text.chars().count()).max();
+        let longest = texts.iter().map(String::len).max();
         // Sort keys are cut to a multiple of the declared length, which expansions can exceed.
         let width = (longest.unwrap_or(0) * 2 + 16).min(16_000);
         self.execute(&format!(

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 mod daemon;
+#[path = "../../../cli/src/db/fbclient/mod.rs"]
 mod fbclient;
 mod firebird;
 pub mod icu72;

@@ -1,9 +1,9 @@
 //! Records Firebird's collations from a running server, and checks the library against one.
 
 mod answers;
-mod moved;
 mod infer;
 mod model;
+mod moved;
 mod oracle;
 mod record;
 mod twins;

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail, ensure};
 use collatrix::internal::firebird::creation;
 use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Fidelity};
 
-use crate::engines::icu72::Icu72;
 use super::oracle::{Oracle, Text};
 use super::record::rows;
 use super::twins::{singles_and_pairs, twins};
+use crate::engines::icu72::Icu72;
 use crate::engines::sample::Sample;
 use crate::engines::{Firebird, Server, hex};
 

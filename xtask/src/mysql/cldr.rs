@@ -97,7 +97,9 @@ impl Decompositions {
         self.full.iter().filter_map(move |(&code, parts)| {
             let mut marks = parts.strip_prefix(&own[..1])?.to_vec();
             for &mark in &own[1..] {
-                let at = marks.iter().position(|&m| self.class(m) == self.class(mark));
+                let at = marks
+                    .iter()
+                    .position(|&m| self.class(m) == self.class(mark));
                 (marks.remove(at?) == mark).then_some(())?;
             }
             Some((code, marks))

@@ -23,7 +23,7 @@ const FREE: u16 = 0x54A4;
 /// The languages whose name is CLDR's, and whose rules are its standard ones.
 const STANDARD: &str = "cs da eo es et hr hu is lt lv pl ro ru sk sl tr vi";
 /// CLDR has no Latin. MySQL documents I and J as one letter, and U and V as another.
-const CLASSICAL_LATIN: &str = "&I << J <<< j &V << U <<< u";
+const CLASSICAL_LATIN: &str = "&I << j <<< J &V << u <<< U";
 
 fn letter(primary: u32, tertiary: u16) -> Element {
     Element {

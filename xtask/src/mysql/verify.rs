@@ -57,19 +57,31 @@ fn check_operators(server: &mut Mariadb, ours: &Collation, texts: &[Text]) -> Re
     let mut wrong: Vec<String> = wrong.collect();
     wrong.sort_by_key(String::len);
     let (count, examples) = (wrong.len(), wrong[..wrong.len().min(4)].join(", "));
-    ensure!(count == 0, "{count} pairs differ; the server has {examples}");
+    ensure!(
+        count == 0,
+        "{count} pairs differ; the server has {examples}"
+    );
     Ok(answers.len())
 }
 
 /// Checks `WEIGHT_STRING`, text by text.
-fn check_weights(server: &mut Mariadb, ours: &Collation, table: &str, texts: &[Text]) -> Result<()> {
+fn check_weights(
+    server: &mut Mariadb,
+    ours: &Collation,
+    table: &str,
+    texts: &[Text],
+) -> Result<()> {
     let weights = WeightStrings::new(ours)?;
     let sql = format!("SELECT WEIGHT_STRING({}) FROM {table}", collated("s", ours));
     let rows = server.query(&sql)?;
     ensure!(rows.len() == texts.len(), "the server lost rows");
     for (text, row) in texts.iter().zip(rows) {
         let (found, expected) = (weights.of(&Encoded(text))?, row.bytes(0)?);
-        let at = found.iter().zip(expected).take_while(|(a, b)| a == b).count();
+        let at = found
+            .iter()
+            .zip(expected)
+            .take_while(|(a, b)| a == b)
+            .count();
         let near = |bytes: &[u8]| hex(&bytes[at & !1..bytes.len().min(at + 12)]);
         ensure!(
             found == expected,
@@ -83,7 +95,9 @@ fn check_weights(server: &mut Mariadb, ours: &Collation, table: &str, texts: &[T
 }
 
 fn store(server: &mut Mariadb, table: &str, texts: &[Text]) -> Result<()> {
-    server.execute(&format!("CREATE OR REPLACE TABLE {table} (s BLOB) ENGINE = MyISAM"))?;
+    server.execute(&format!(
+        "CREATE OR REPLACE TABLE {table} (s BLOB) ENGINE = MyISAM"
+    ))?;
     let rows: Vec<String> = texts.iter().map(|t| format!("(x'{}')", hex(t))).collect();
     server.execute(&format!("INSERT INTO {table} VALUES {}", rows.join(",")))
 }
@@ -94,8 +108,11 @@ fn characters(charset: Charset) -> Vec<Text> {
         let encode = |c: char| Some(charset.encode(&c.to_string()).ok()?.into_owned());
         return ('\0'..=char::MAX).filter_map(encode).collect();
     }
-    let codes = (0..0x100u32).chain(0x8000..0x1_0000).chain(0x8F_0000..0x90_0000);
-    let spell = |code: u32| code.to_be_bytes()[(code.leading_zeros() as usize / 8).min(3)..].to_vec();
+    let codes = (0..0x100u32)
+        .chain(0x8000..0x1_0000)
+        .chain(0x8F_0000..0x90_0000);
+    let spell =
+        |code: u32| code.to_be_bytes()[(code.leading_zeros() as usize / 8).min(3)..].to_vec();
     let is_one = |bytes: &Text| {
         collatrix::text::Text::new(charset, bytes).is_ok_and(|text| text.char_len() == 1)
     };
@@ -163,7 +180,11 @@ pub fn verify(full: bool, only: Option<&str>) -> Result<()> {
         let pages: Vec<Text> = all.chunks(512).map(|page| page.join(&*mark)).collect();
         store(&mut server, "pages", &pages)?;
         let (near, far) = all.split_at(all.len().min(0x1_F800));
-        texts.extend(near.iter().chain(sample.rng.choose_multiple(far, 3000)).cloned());
+        texts.extend(
+            near.iter()
+                .chain(sample.rng.choose_multiple(far, 3000))
+                .cloned(),
+        );
         for ours in collations {
             let mut check = || {
                 let mut count = check_operators(&mut server, &ours, &texts)?;
@@ -195,7 +216,12 @@ pub fn record_answers() -> Result<()> {
         let answers = neighbours(&mut server, &ours, &texts)?;
         let is_sorted = answers.iter().all(|answer| answer.is_le());
         ensure!(is_sorted, "{} is not the server's order", info.name());
-        writeln!(lines, "{} {}", info.bare_name(), corpus::digest(&texts, answers))?;
+        writeln!(
+            lines,
+            "{} {}",
+            info.bare_name(),
+            corpus::digest(&texts, answers)
+        )?;
     }
     let path = crate::root().join("tests/dialects/answers/mariadb.txt");
     Ok(std::fs::write(path, lines)?)

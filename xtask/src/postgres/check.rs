@@ -39,22 +39,19 @@ pub fn neighbours(
     sorted.sort();
     let texts: Vec<&String> = sorted.iter().map(|&(_, text)| text).collect();
     let signs = signs(server, collation, &texts)?;
-    let differences = sorted
-        .windows(2)
-        .zip(&signs)
-        .filter_map(|(pair, &server)| {
-            let (a, b) = (pair[0].1, pair[1].1);
-            let (compare, keys): (Ordering, _) = (ours.compare(a, b), pair[0].0.cmp(&pair[1].0));
-            let is_right =
-                compare == server && keys == server && ours.compare(b, a) == server.reverse();
-            (!is_right).then(|| Difference {
-                a: a.clone(),
-                b: b.clone(),
-                server,
-                compare,
-                keys,
-            })
-        });
+    let differences = sorted.windows(2).zip(&signs).filter_map(|(pair, &server)| {
+        let (a, b) = (pair[0].1, pair[1].1);
+        let (compare, keys): (Ordering, _) = (ours.compare(a, b), pair[0].0.cmp(&pair[1].0));
+        let is_right =
+            compare == server && keys == server && ours.compare(b, a) == server.reverse();
+        (!is_right).then(|| Difference {
+            a: a.clone(),
+            b: b.clone(),
+            server,
+            compare,
+            keys,
+        })
+    });
     Ok(Report {
         pairs: signs.len(),
         differences: differences.collect(),

@@ -90,7 +90,10 @@ fn record(wanted: impl Fn(Product) -> bool) -> Result<()> {
         write("compat/postgres/words.json", record_case::words()?)?;
     }
     if wanted(Product::Answers) {
-        write("tests/dialects/answers/postgres.txt", record_answers::all(&mut old)?)?;
+        write(
+            "tests/dialects/answers/postgres.txt",
+            record_answers::all(&mut old)?,
+        )?;
     }
     Ok(())
 }
@@ -110,7 +113,14 @@ fn verify(wanted: impl Fn(Area) -> bool, full: bool) -> Result<()> {
         failed += verify_icu::builtin(&mut new, &mut sample, full)?;
     }
     if wanted(Area::Case) {
-        let names = ["en_US.UTF-8", "tr_TR.UTF-8", "C", "en-x-icu", "tr-x-icu", "el-x-icu"];
+        let names = [
+            "en_US.UTF-8",
+            "tr_TR.UTF-8",
+            "C",
+            "en-x-icu",
+            "tr-x-icu",
+            "lt-x-icu",
+        ];
         old.add_locales(&names[..2])?;
         failed += verify_icu::case(&mut old, &names, &mut sample)?;
         failed += verify_icu::case(&mut new, &["pg_c_utf8", "pg_unicode_fast"], &mut sample)?;

@@ -15,9 +15,14 @@ const OTHERS: &str = "C POSIX ucs_basic und-x-icu de-x-icu sv-x-icu da-x-icu es-
     cs-x-icu tr-x-icu hu-x-icu lt-x-icu fr-CA-x-icu";
 
 pub fn all(server: &mut Postgres) -> Result<String> {
-    let mut locales = definitions::groups()?.into_keys().collect::<std::collections::BTreeSet<_>>();
+    let mut locales = definitions::groups()?
+        .into_keys()
+        .collect::<std::collections::BTreeSet<_>>();
     locales.extend(verify_glibc::MAIN.split(' ').map(String::from));
-    let mut names: Vec<String> = locales.iter().map(|name| with_codeset(name, "UTF-8")).collect();
+    let mut names: Vec<String> = locales
+        .iter()
+        .map(|name| with_codeset(name, "UTF-8"))
+        .collect();
     server.add_locales(&names)?;
     names.extend(OTHERS.split(' ').map(String::from));
     let mut lines = String::new();

@@ -23,7 +23,11 @@ const TYPES: [(&str, &str); 4] = [
 const HEIRS: [(&str, &str); 2] = [("nb", "no"), ("nn", "no")];
 
 fn read(id: &str) -> Result<String> {
-    let file = if id == "und" { "root".to_owned() } else { id.replace('-', "_") };
+    let file = if id == "und" {
+        "root".to_owned()
+    } else {
+        id.replace('-', "_")
+    };
     fs::read_to_string(format!("{FOLDER}/{file}.xml")).with_context(|| format!("no file for {id}"))
 }
 
@@ -49,8 +53,18 @@ pub fn all() -> Result<String> {
         let name = file?.file_name().to_string_lossy().replace(".xml", "");
         let id = name.replace("root", "und").replace('_', "-");
         let (xml, allow_dtd) = (read(&id)?, true);
-        let document = Document::parse_with_options(&xml, ParsingOptions { allow_dtd, ..Default::default() })?;
-        let named = |name| document.descendants().filter(move |node| node.has_tag_name(name));
+        let document = Document::parse_with_options(
+            &xml,
+            ParsingOptions {
+                allow_dtd,
+                ..Default::default()
+            },
+        )?;
+        let named = |name| {
+            document
+                .descendants()
+                .filter(move |node| node.has_tag_name(name))
+        };
         let default = named("defaultCollation").find_map(|node| node.text());
         for node in named("collation").filter(|node| !node.has_attribute("alt")) {
             let kind = node.attribute("type").context("a collation has no type")?;

@@ -20,7 +20,13 @@ const TAGS: &str = "und-u-ks-level1 und-u-ks-level2 und-u-kc-ks-level1 und-u-ks-
     en-u-ka-shifted en-u-ka-shifted-ks-level4 und-u-kn de-u-co-phonebk en-u-kf-upper fr-CA";
 
 /// Prints the differences, and counts the collation if it has any.
-fn differs(server: &mut Postgres, sql_name: &str, ours: &Collation, texts: &[String], pairs: &mut usize) -> Result<usize> {
+fn differs(
+    server: &mut Postgres,
+    sql_name: &str,
+    ours: &Collation,
+    texts: &[String],
+    pairs: &mut usize,
+) -> Result<usize> {
     let report = check::neighbours(server, sql_name, ours, texts)?;
     *pairs += report.pairs;
     if !report.differences.is_empty() {
@@ -36,11 +42,19 @@ fn retailored() -> Result<BTreeMap<String, Vec<std::ops::RangeInclusive<char>>>>
         Some(code(first)?..=code(last)?)
     };
     let mut all = BTreeMap::new();
-    for line in fs::read_to_string(crate::root().join(RETAILORED))?.lines().skip(1) {
+    for line in fs::read_to_string(crate::root().join(RETAILORED))?
+        .lines()
+        .skip(1)
+    {
         let fields: Vec<&str> = line.split('\t').collect();
         let ranges: Option<Vec<_>> = fields[1].split(' ').map(range).collect();
-        let ranges = ranges.ok_or_else(|| anyhow::anyhow!("{RETAILORED} has a bad line: {line}"))?;
-        all.extend(fields[0].split(' ').map(|language| (language.to_owned(), ranges.clone())));
+        let ranges =
+            ranges.ok_or_else(|| anyhow::anyhow!("{RETAILORED} has a bad line: {line}"))?;
+        all.extend(
+            fields[0]
+                .split(' ')
+                .map(|language| (language.to_owned(), ranges.clone())),
+        );
     }
     Ok(all)
 }
@@ -50,8 +64,15 @@ pub fn icu(server: &mut Postgres, sample: &mut Sample, full: bool) -> Result<usi
     let (known, retailored) = (Icu72::load()?, retailored()?);
     let mut strings = sample.strings(if full { 30_000 } else { 8_000 });
     strings.retain(|text| known.must_agree(text));
-    let characters = known.settled.iter().filter(|c| ('\u{1}'..'\u{F0000}').contains(*c));
-    let all: Vec<String> = strings.iter().cloned().chain(characters.map(char::to_string)).collect();
+    let characters = known
+        .settled
+        .iter()
+        .filter(|c| ('\u{1}'..'\u{F0000}').contains(*c));
+    let all: Vec<String> = strings
+        .iter()
+        .cloned()
+        .chain(characters.map(char::to_string))
+        .collect();
     let mut chosen = Vec::new();
     for info in Catalog::new().list(Dialect::Postgres)? {
         let is_usual = USUAL.split(' ').any(|name| name == info.bare_name());
@@ -79,17 +100,31 @@ pub fn icu(server: &mut Postgres, sample: &mut Sample, full: bool) -> Result<usi
         texts.retain(|text| !text.contains(is_changed));
         failed += differs(server, sql_name, ours, &texts, &mut pairs)?;
     }
-    println!("ICU: {} collations, {pairs} pairs; {failed} differ", chosen.len());
+    println!(
+        "ICU: {} collations, {pairs} pairs; {failed} differ",
+        chosen.len()
+    );
     Ok(failed)
 }
 
 /// The collations that go by bytes. Returns how many differ.
 pub fn builtin(server: &mut Postgres, sample: &mut Sample, full: bool) -> Result<usize> {
     let mut texts = sample.strings(8_000);
-    texts.extend(check::every_character().into_iter().step_by(if full { 1 } else { 37 }));
+    texts.extend(
+        check::every_character()
+            .into_iter()
+            .step_by(if full { 1 } else { 37 }),
+    );
     server.add_locales(&["C.UTF-8"])?;
     let (mut pairs, mut failed) = (0, 0);
-    for name in ["C", "POSIX", "ucs_basic", "C.UTF-8", "pg_c_utf8", "pg_unicode_fast"] {
+    for name in [
+        "C",
+        "POSIX",
+        "ucs_basic",
+        "C.UTF-8",
+        "pg_c_utf8",
+        "pg_unicode_fast",
+    ] {
         let ours = Collation::named(&format!("postgres:{name}"))?;
         failed += differs(server, name, &ours, &texts, &mut pairs)?;
     }
@@ -102,7 +137,8 @@ pub fn case(server: &mut Postgres, names: &[&str], sample: &mut Sample) -> Resul
     let known = Icu72::load()?;
     let mut texts = sample.strings(10_000);
     texts.extend(('\u{1}'..'\u{3400}').map(String::from));
-    texts.retain(|text| known.must_agree(text));
+    // A dot after a capital I is left out: ICU4C 72 drops it from a Turkish title, and ICU4X does not.
+    texts.retain(|text| known.must_agree(text) && !text.contains("I\u{307}"));
     let mappings: [(&str, fn(&Collation, &str) -> String); 3] = [
         ("lower", Collation::lower),
         ("upper", Collation::upper),
@@ -112,22 +148,32 @@ pub fn case(server: &mut Postgres, names: &[&str], sample: &mut Sample) -> Resul
     for name in names {
         let ours = Collation::named(&format!("postgres:{name}"))?;
         for (function, map) in mappings {
-            let sql = format!("SELECT {function}(s COLLATE \"{name}\") FROM unnest($1::text[]) AS s");
+            let sql =
+                format!("SELECT {function}(s COLLATE \"{name}\") FROM unnest($1::text[]) AS s");
             let rows = server.client().query(&sql, &[&texts])?;
             ensure!(rows.len() == texts.len(), "the server lost rows");
-            let answers = texts.iter().zip(rows.iter().map(|row| row.get::<_, &str>(0)));
+            let answers = texts
+                .iter()
+                .zip(rows.iter().map(|row| row.get::<_, &str>(0)));
             // A later Unicode gave a few letters a partner, which ICU 72 does not have.
             let is_wrong = |ours: String, theirs| ours != theirs && known.must_agree(&ours);
-            let mut wrong: Vec<_> = answers.filter(|(t, a)| is_wrong(map(&ours, t), *a)).collect();
+            let mut wrong: Vec<_> = answers
+                .filter(|(t, a)| is_wrong(map(&ours, t), *a))
+                .collect();
             wrong.sort_by_key(|(text, _)| text.len());
             for (text, answer) in wrong.iter().take(4) {
                 let (count, ours) = (wrong.len(), map(&ours, text));
-                println!("{name} ({count} differ): {function}({text:?}) is {answer:?}, not {ours:?}");
+                println!(
+                    "{name} ({count} differ): {function}({text:?}) is {answer:?}, not {ours:?}"
+                );
             }
             failed += usize::from(!wrong.is_empty());
         }
     }
     let (version, count) = (server.version()?, texts.len());
-    println!("{version}: case of {count} strings in {} collations; {failed} mappings differ", names.len());
+    println!(
+        "{version}: case of {count} strings in {} collations; {failed} mappings differ",
+        names.len()
+    );
     Ok(failed)
 }

@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use collatrix::audit::{Finding, Summary};
+use collatrix::audit::{Migration, Summary};
 use serde::Serialize;
+use serde_json::json;
 
+use super::Column;
 use crate::output::Output;
 
 /// In the order in which findings come.
@@ -34,7 +36,11 @@ impl Json {
             self.out.write_all(b"{")?;
             self.open.push("}");
         }
-        let comma = if std::mem::take(&mut self.is_first) { "" } else { "," };
+        let comma = if std::mem::take(&mut self.is_first) {
+            ""
+        } else {
+            ","
+        };
         write!(self.out, "{comma}\n{:1$}", "", 2 * self.open.len())?;
         name.map_or(Ok(()), |name| write!(self.out, "\"{name}\": "))
     }
@@ -51,7 +57,11 @@ impl Json {
     /// Opens an array that is a member, or with no name an object that is an item.
     pub fn open(&mut self, name: Option<&str>) -> Result<()> {
         self.start(name)?;
-        let (opener, closer) = if name.is_some() { ("[", "]") } else { ("{", "}") };
+        let (opener, closer) = if name.is_some() {
+            ("[", "]")
+        } else {
+            ("{", "}")
+        };
         self.open.push(closer);
         self.is_first = true;
         Ok(self.out.write_all(opener.as_bytes())?)
@@ -65,11 +75,13 @@ impl Json {
         Ok(self.out.write_all(closer.as_bytes())?)
     }
 
-    /// Writes the members that tell of one audit, while `finish` finishes it.
-    pub fn findings(
-        &mut self,
-        finish: impl FnOnce(&mut dyn FnMut(Finding) -> Result<()>) -> Result<Summary>,
-    ) -> Result<Summary> {
+    /// Finishes an audit, and writes the members that tell of it.
+    pub fn audit(&mut self, columns: &[Column], migration: Migration) -> Result<Summary> {
+        let describe = |column: &Column| {
+            let (from, to) = column.names().map(|[from, to]| (from, to)).unzip();
+            json!({ "name": column.name, "prefix": column.prefix, "from": from, "to": to })
+        };
+        self.list("columns", &Vec::from_iter(columns.iter().map(describe)))?;
         let mut list = 0;
         self.open(Some(LISTS[0]))?;
         let mut move_to = |this: &mut Self, next: usize| {
@@ -80,7 +92,7 @@ impl Json {
             }
             anyhow::Ok(())
         };
-        let summary = finish(&mut |finding| {
+        let summary = migration.finish(|finding| {
             move_to(self, super::report::kind(&finding))?;
             self.value(None, &finding)
         })?;

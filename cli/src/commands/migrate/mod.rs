@@ -1,5 +1,6 @@
 //! `collatrix migrate`.
 
+mod database;
 mod file;
 mod json;
 mod report;
@@ -7,12 +8,13 @@ mod report;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use collatrix::audit::Summary;
+use collatrix::audit::{KeyColumn, Migration, Summary};
+use collatrix::{Collation, Dialect};
 
 use super::Outcome;
 use crate::context::Context;
 use crate::input::{self, TableOptions};
-use crate::spill;
+use crate::{db, progress, spill};
 
 const EXAMPLES: &str = "\
 It exits with 1 if values collide, split or are lost.
@@ -27,8 +29,11 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The collation that the values have now; or one for each column
-    #[arg(long, value_name = "NAME", required = true)]
+    #[arg(long, value_name = "NAME", required_unless_present = "db")]
     from: Vec<String>,
+    #[arg(long, value_name = "URL", help = db::URL_HELP)]
+    #[arg(conflicts_with_all = ["from", "columns", "prefix", "file", "input", "table"])]
+    db: Option<String>,
     /// The collation that they move to, or a dialect for its closest one; or one for each column
     #[arg(long, value_name = "NAME-OR-DIALECT", required = true)]
     to: Vec<String>,
@@ -69,19 +74,66 @@ enum Concern {
     Unjudged,
 }
 
+/// One column of a key.
+struct Column<'a> {
+    /// None for a whole line.
+    name: Option<&'a str>,
+    prefix: Option<usize>,
+    /// Before and after, unless it is not text.
+    collations: Option<[Collation; 2]>,
+}
+
+impl Column<'_> {
+    fn names(&self) -> Option<[&str; 2]> {
+        Some(self.collations.as_ref()?.each_ref().map(Collation::name))
+    }
+}
+
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    file::run(&args, context).map_err(|error| args.spill.explain(error))
+    let outcome = match &args.db {
+        Some(url) => database::run(&args, url, context),
+        None => file::run(&args, context),
+    };
+    outcome.map_err(|error| args.spill.explain(error))
+}
+
+/// The collation that `to` names, or the closest to `from` in the dialect that it names.
+fn target(from: &Collation, to: &str, context: &Context) -> Result<Collation> {
+    match to.parse::<Dialect>() {
+        Ok(dialect) => context.collation(
+            context
+                .catalog()
+                .equivalent(from, dialect)?
+                .collation
+                .name(),
+        ),
+        Err(_) => context.collation(to),
+    }
 }
 
 impl Args {
+    fn migration(&self, columns: &[Column]) -> Migration<'static> {
+        let key = columns.iter().map(|column| {
+            let Some([from, to]) = &column.collations else {
+                return KeyColumn::opaque();
+            };
+            let key = column
+                .prefix
+                .into_iter()
+                .fold(KeyColumn::new(from, to), KeyColumn::with_prefix);
+            self.max_bytes
+                .into_iter()
+                .fold(key, KeyColumn::with_max_bytes)
+        });
+        let progress = |done, total| progress::show("comparing", done, Some(total), "row");
+        Migration::new(key, self.spill.spill()).with_progress(progress)
+    }
+
     fn outcome(&self, summary: &Summary, unjudged: usize) -> Outcome {
         let fails = |concern: &Concern| match concern {
             Concern::Order => summary.reordered_pairs > 0,
             Concern::Unjudged => unjudged > 0,
         };
-        match summary.is_safe() && !self.fail_on.iter().any(fails) {
-            true => Outcome::Fine,
-            false => Outcome::Finding,
-        }
+        Outcome::of(!summary.is_safe() || self.fail_on.iter().any(fails))
     }
 }

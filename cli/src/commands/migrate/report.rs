@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use collatrix::audit::{Finding, Group, Reason, Row, Summary};
+use collatrix::audit::{Finding, Group, Migration, Reason, Row, Summary};
 
+use super::Column;
 use crate::output::Output;
 use crate::wording::{count, number, quoted, visible};
 
@@ -41,7 +42,26 @@ impl Report {
         Self { most, kinds }
     }
 
-    pub fn add(&mut self, finding: Finding) {
+    /// Finishes an audit, and writes what it found.
+    pub fn audit(
+        mut self,
+        columns: &[Column],
+        migration: Migration,
+        out: &mut Output,
+    ) -> Result<Summary> {
+        let summary = migration.finish(|finding| {
+            self.add(finding);
+            anyhow::Ok(())
+        })?;
+        columns
+            .iter()
+            .try_for_each(|column| out.line(visible(&describe_column(column))))?;
+        self.write(&summary, out)?;
+        out.line(format!("\n{}", verdict(&summary)))?;
+        Ok(summary)
+    }
+
+    fn add(&mut self, finding: Finding) {
         let reasons = match &finding {
             Finding::Split(group) | Finding::Collision(group) => group.reasons.clone(),
             _ => Vec::new(),
@@ -55,25 +75,46 @@ impl Report {
     }
 
     /// Writes a section for each kind that was found.
-    pub fn write(&self, summary: &Summary, out: &mut Output) -> Result<()> {
+    fn write(&self, summary: &Summary, out: &mut Output) -> Result<()> {
         let groups = |groups, rows| format!("{} of {}", count(groups, "group"), count(rows, "row"));
         let titles = [
-            format!("Lost: {} with characters that the target's charset lacks", count(summary.unrepresentable_rows, "row")),
+            format!(
+                "Lost: {} with characters that the target's charset lacks",
+                count(summary.unrepresentable_rows, "row")
+            ),
             format!("Too long: {}", count(summary.too_long_rows, "row")),
-            format!("Splits: {} will stop being equal, in joins and look-ups too", groups(summary.split_groups, summary.split_rows)),
-            format!("Collisions: {} will become equal", groups(summary.collision_groups, summary.collision_rows)),
+            format!(
+                "Splits: {} will stop being equal, in joins and look-ups too",
+                groups(summary.split_groups, summary.split_rows)
+            ),
+            format!(
+                "Collisions: {} will become equal",
+                groups(summary.collision_groups, summary.collision_rows)
+            ),
         ];
-        for at in [3, 2, 0, 1].into_iter().filter(|at| self.kinds[*at].found > 0) {
+        for at in [3, 2, 0, 1]
+            .into_iter()
+            .filter(|at| self.kinds[*at].found > 0)
+        {
             out.line(format!("\n{}", titles[at]))?;
             self.kinds[at].write(self.most, out)?;
         }
         if summary.reordered_pairs > 0 {
             let (changed, all) = (summary.reordered_pairs, summary.neighbour_pairs);
             let share = 100.0 * changed as f64 / all as f64;
-            let share = if share < 0.05 { "under 0.1".into() } else { format!("{share:.1}") };
+            let share = if share < 0.05 {
+                "under 0.1".into()
+            } else {
+                format!("{share:.1}")
+            };
             let (changed, all) = (number(changed), count(all, "neighbouring pair"));
-            out.line(format!("\nOrder: {changed} of {all} ({share}%) will change places"))?;
-            let (pairs, shown) = (&summary.reorderings, self.most.min(summary.reorderings.len()));
+            out.line(format!(
+                "\nOrder: {changed} of {all} ({share}%) will change places"
+            ))?;
+            let (pairs, shown) = (
+                &summary.reorderings,
+                self.most.min(summary.reorderings.len()),
+            );
             for pair in (0..shown).map(|at| &pairs[at * pairs.len() / shown]) {
                 let (first, second) = (values(&pair.first), values(&pair.second));
                 out.line(format!("  {first} < {second} becomes {second} < {first}"))?;
@@ -88,7 +129,10 @@ impl Kind {
     fn write(&self, most: usize, out: &mut Output) -> Result<()> {
         let mut sets: Vec<_> = self.by_reasons.iter().collect();
         sets.sort_by_key(|(_, (seen, _))| std::cmp::Reverse(*seen));
-        let mut examples: Vec<_> = sets.iter().flat_map(|set| set.1.1.iter().enumerate()).collect();
+        let mut examples: Vec<_> = sets
+            .iter()
+            .flat_map(|set| set.1.1.iter().enumerate())
+            .collect();
         examples.sort_by_key(|example| example.0);
         examples.truncate(most);
         for (_, example) in &examples {
@@ -96,12 +140,20 @@ impl Kind {
         }
         let more = self.found - examples.len() as u64;
         if more > 0 {
-            out.line(format!("  and {} more; --json lists them all", number(more)))?;
+            out.line(format!(
+                "  and {} more; --json lists them all",
+                number(more)
+            ))?;
             let mut totals = BTreeMap::<Reason, u64>::new();
             for (reasons, (seen, _)) in sets {
-                reasons.iter().for_each(|reason| *totals.entry(*reason).or_default() += seen);
+                reasons
+                    .iter()
+                    .for_each(|reason| *totals.entry(*reason).or_default() += seen);
             }
-            let totals: Vec<_> = totals.iter().map(|(r, n)| format!("{r} {}", number(*n))).collect();
+            let totals: Vec<_> = totals
+                .iter()
+                .map(|(r, n)| format!("{r} {}", number(*n)))
+                .collect();
             if !totals.is_empty() {
                 out.line(format!("  groups by reason: {}", totals.join(", ")))?;
             }
@@ -114,13 +166,16 @@ fn describe(finding: &Finding) -> String {
     match finding {
         Finding::Unrepresentable(loss) => {
             let shown = loss.characters.iter().take(MOST_CHARACTERS);
-            let shown = shown.map(|c| format!("{} (U+{:04X})", quoted(&c.to_string()), u32::from(*c)));
+            let shown =
+                shown.map(|c| format!("{} (U+{:04X})", quoted(&c.to_string()), u32::from(*c)));
             let more = (loss.characters.len() > MOST_CHARACTERS).then(|| "…".to_owned());
             let shown: Vec<_> = shown.chain(more).collect();
             format!("{} has {}", located(&[&loss.row]), shown.join(", "))
         }
         Finding::TooLong(long) => {
-            let before = long.bytes_before.map_or(String::new(), |n| format!(" from {n}"));
+            let before = long
+                .bytes_before
+                .map_or(String::new(), |n| format!(" from {n}"));
             let (row, after, limit) = (located(&[&long.row]), long.bytes_after, long.limit);
             format!("{row} goes{before} to {after} bytes; the limit is {limit}")
         }
@@ -156,22 +211,32 @@ fn located(rows: &[&Row]) -> String {
         false => visible(&row.label.chars().take(100).collect::<String>()),
     };
     let mut places: Vec<_> = rows.iter().take(MOST_ROWS).map(place).collect();
-    places.extend((rows.len() > MOST_ROWS).then(|| format!("{} more", number((rows.len() - MOST_ROWS) as u64))));
+    places.extend(
+        (rows.len() > MOST_ROWS)
+            .then(|| format!("{} more", number((rows.len() - MOST_ROWS) as u64))),
+    );
     format!("{} ({})", values(rows[0]), places.join(", "))
 }
 
 fn values(row: &Row) -> String {
-    let shown = row.values.iter().map(|value| value.as_deref().map_or("NULL".into(), quoted));
+    let shown = row
+        .values
+        .iter()
+        .map(|value| value.as_deref().map_or("NULL".into(), quoted));
     match &shown.collect::<Vec<_>>()[..] {
         [one] => one.clone(),
         all => format!("[{}]", all.join(", ")),
     }
 }
 
-pub fn describe_column(name: Option<&str>, prefix: Option<usize>, collations: Option<[&str; 2]>) -> String {
-    let name = name.map_or(String::new(), |name| format!("{name}: "));
-    let prefix = prefix.map_or(String::new(), |n| format!(", on the first {}", count(n as u64, "character")));
-    match collations {
+fn describe_column(column: &Column) -> String {
+    let name = column
+        .name
+        .map_or(String::new(), |name| format!("{name}: "));
+    let prefix = (column.prefix).map_or(String::new(), |n| {
+        format!(", on the first {}", count(n as u64, "character"))
+    });
+    match column.names() {
         Some([from, to]) => format!("{name}{from} → {to}{prefix}"),
         None => format!("{name}not text"),
     }
@@ -180,7 +245,11 @@ pub fn describe_column(name: Option<&str>, prefix: Option<usize>, collations: Op
 /// The last line of a report.
 pub fn verdict(summary: &Summary) -> String {
     let rows = count(summary.rows, "row");
-    let order = if summary.reordered_pairs > 0 { "the order changes" } else { "the order stays" };
+    let order = if summary.reordered_pairs > 0 {
+        "the order changes"
+    } else {
+        "the order stays"
+    };
     if summary.is_safe() {
         return format!("{rows}: nothing collides, splits or is lost; {order}.");
     }
@@ -190,6 +259,10 @@ pub fn verdict(summary: &Summary) -> String {
         (summary.unrepresentable_rows, "lost row"),
         (summary.too_long_rows, "overlong row"),
     ];
-    let found: Vec<_> = found.iter().filter(|f| f.0 > 0).map(|f| count(f.0, f.1)).collect();
+    let found: Vec<_> = found
+        .iter()
+        .filter(|f| f.0 > 0)
+        .map(|f| count(f.0, f.1))
+        .collect();
     format!("{rows}: {}; {order}.", found.join(", "))
 }

@@ -1,12 +1,10 @@
-//! The part of Firebird's C API that the harness calls.
+//! The part of Firebird's C API that is called.
 
 use std::ffi::{CStr, c_char, c_void};
-use std::sync::OnceLock;
+use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use libloading::Library;
-
-use super::{Engine, install};
 
 pub type Handle = u32;
 type Status = *mut isize;
@@ -71,6 +69,7 @@ macro_rules! api {
 
 api! {
     isc_create_database(u16, *const u8, *mut Handle, u16, *const u8, u16);
+    isc_attach_database(u16, *const u8, *mut Handle, u16, *const u8);
     isc_detach_database(*mut Handle);
     isc_start_multiple(*mut Handle, i16, *const c_void);
     isc_commit_transaction(*mut Handle);
@@ -87,25 +86,19 @@ api! {
 }
 
 impl Api {
-    /// Loads the engine, once and for good: it has threads of its own, and cannot be unloaded.
-    pub fn get() -> Result<&'static Self> {
-        static API: OnceLock<Result<Api>> = OnceLock::new();
-        let api = API.get_or_init(Self::load).as_ref();
-        api.map_err(|error| anyhow!("cannot load Firebird: {error:#}"))
-    }
-
-    fn load() -> Result<Self> {
-        let runtime = install::engine(Engine::Firebird)?;
-        let locks = install::cache()?.join("firebird-locks");
-        // SAFETY: Firebird takes its folders from the environment alone. The standard library locks
-        // the environment against its own readers, and no other C code here runs on another thread.
-        // The libraries are Firebird's; loading its tomcrypt first lets the plugins find it.
+    /// Loads the library for good: it has threads of its own, and cannot be unloaded.
+    ///
+    /// # Safety
+    /// The file must be Firebird's client.
+    pub unsafe fn load(path: &Path) -> Result<&'static Self> {
+        // SAFETY: the caller vouches for the library. An embedded engine may have its own tomcrypt
+        // beside it, which its plugins find only if it is loaded first.
         unsafe {
-            std::env::set_var("FIREBIRD", &runtime);
-            std::env::set_var("FIREBIRD_LOCK", locks);
-            std::mem::forget(Library::new(runtime.join("libtomcrypt.so.1"))?);
-            let client = Library::new(runtime.join("libfbclient.so.2"))?;
-            Self::bind(Box::leak(Box::new(client)))
+            if let Some(folder) = path.parent().filter(|folder| folder.is_dir()) {
+                std::mem::forget(Library::new(folder.join("libtomcrypt.so.1")));
+            }
+            let client = Box::leak(Box::new(Library::new(path)?));
+            Ok(Box::leak(Box::new(Self::bind(client)?)))
         }
     }
 

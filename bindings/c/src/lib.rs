@@ -1,0 +1,24 @@
+//! The C interface of Collatrix. `include/collatrix.h` is made from this crate.
+//!
+//! Every function has one contract, which is stated on [`CollatrixStatus`] so that it reaches the
+//! header.
+
+#![allow(
+    clippy::missing_safety_doc,
+    reason = "the contract is stated once, on CollatrixStatus"
+)]
+#![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod boundary;
+mod charset;
+mod collation;
+mod index;
+mod like;
+mod status;
+
+pub use self::boundary::*;
+pub use self::charset::*;
+pub use self::collation::*;
+pub use self::index::*;
+pub use self::like::*;
+pub use self::status::*;

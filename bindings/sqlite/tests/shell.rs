@@ -1,0 +1,250 @@
+//! Drives the real `sqlite3` program, which must be installed.
+
+#![cfg(feature = "extension")]
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const CLDR_48: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/../../tests/data/cldr48.postcard"
+);
+
+struct Database {
+    folder: TempDir,
+    icu_data: Option<&'static str>,
+}
+
+impl Database {
+    fn new() -> Self {
+        Self {
+            folder: TempDir::new().unwrap(),
+            icu_data: None,
+        }
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.path().join("test.db")
+    }
+
+    /// Opens the file anew, and returns the output or the errors.
+    fn run(&self, sql: &str) -> Result<String, String> {
+        let library = std::env::current_exe()
+            .unwrap()
+            .with_file_name("libcollatrix_sqlite");
+        let mut sqlite = Command::new("sqlite3");
+        sqlite.args(["-bail", "-cmd", &format!(".load '{}'", library.display())]);
+        sqlite.envs(self.icu_data.map(|path| ("COLLATRIX_ICU_DATA", path)));
+        let output = sqlite
+            .arg(self.path())
+            .arg(sql)
+            .output()
+            .expect("sqlite3 must be installed");
+        let text = |bytes| {
+            String::from_utf8(bytes)
+                .unwrap()
+                .trim_end()
+                .replace('\n', "; ")
+        };
+        match output.status.success() && output.stderr.is_empty() {
+            true => Ok(text(output.stdout)),
+            false => Err(text(output.stderr)),
+        }
+    }
+
+    #[track_caller]
+    fn gives(&self, sql: &str, expected: &str) {
+        assert_eq!(self.run(sql), Ok(expected.to_owned()), "{sql}");
+    }
+
+    #[track_caller]
+    fn refuses(&self, sql: &str, cause: &str) {
+        let error = self.run(sql).unwrap_err();
+        assert!(error.contains(cause), "{sql}: {error}");
+    }
+}
+
+#[test]
+fn a_collation_works_in_every_clause_and_after_reopening() {
+    let db = Database::new();
+    db.gives(
+        r#"CREATE TABLE streets (name TEXT COLLATE "mysql:utf8mb4_0900_ai_ci");
+        INSERT INTO streets VALUES ('Zeil'), ('Straße'), ('äußere'), ('STRASSE'), ('Allee');
+        CREATE INDEX by_name ON streets (name);
+        CREATE UNIQUE INDEX swedish ON streets (name COLLATE "icu:sv");
+        CREATE TABLE wanted (name TEXT); INSERT INTO wanted VALUES ('aussere');"#,
+        "",
+    );
+    db.gives(
+        "SELECT name FROM streets WHERE name = 'strasse'",
+        "Straße; STRASSE",
+    );
+    db.gives(
+        "SELECT name FROM streets ORDER BY name, rowid",
+        "Allee; äußere; Straße; STRASSE; Zeil",
+    );
+    db.gives(
+        r#"SELECT name FROM streets ORDER BY name COLLATE "icu:sv" DESC LIMIT 2"#,
+        "äußere; Zeil",
+    );
+    db.gives(
+        "SELECT count(*) FROM streets GROUP BY name ORDER BY name",
+        "1; 1; 2; 1",
+    );
+    db.gives(
+        "SELECT count(*) FROM (SELECT DISTINCT name FROM streets)",
+        "4",
+    );
+    db.gives(
+        "SELECT s.name FROM streets s JOIN wanted w ON s.name = w.name",
+        "äußere",
+    );
+    let plan = db
+        .run("EXPLAIN QUERY PLAN SELECT * FROM streets WHERE name = 'zeil'")
+        .unwrap();
+    assert!(plan.contains("INDEX by_name"), "{plan}");
+    db.refuses(
+        "CREATE UNIQUE INDEX one_each ON streets (name)",
+        "UNIQUE constraint failed",
+    );
+    db.refuses(r#"SELECT 'a' < 'b' COLLATE "icu:xx""#, "unknown locale");
+    db.gives(
+        r#"SELECT CAST(x'FF' AS TEXT) = CAST(x'FE' AS TEXT) COLLATE "mysql:utf8mb4_bin""#,
+        "0",
+    );
+    db.gives("PRAGMA integrity_check", "ok");
+}
+
+#[test]
+fn the_functions_give_keys_matches_case_and_conversions() {
+    let db = Database::new();
+    let latin1 = "'mysql:latin1_swedish_ci'";
+    db.gives(
+        &format!("SELECT collatrix_key('É', {latin1}) = collatrix_key(x'E9', {latin1})"),
+        "1",
+    );
+    db.gives(
+        &format!("SELECT collatrix_hash('É', {latin1}) = collatrix_hash('f', {latin1})"),
+        "0",
+    );
+    db.gives(
+        "SELECT collatrix_like('ß', 's%', column1) FROM \
+         (VALUES ('mysql:utf8mb4_general_ci'), ('mysql:utf8mb4_unicode_ci'))",
+        "1; 0",
+    );
+    db.gives(
+        "SELECT collatrix_like('5%', '5!%', 'icu:en', '!'), collatrix_like(NULL, '%', 'icu:en')",
+        "1|",
+    );
+    db.gives(
+        "SELECT collatrix_upper('iß', 'icu:tr'), collatrix_lower('I', 'icu:tr')",
+        "İSS|ı",
+    );
+    db.gives(
+        "SELECT hex(collatrix_convert('€', 'UTF-8', 'mysql:latin1'))",
+        "80",
+    );
+    db.gives(
+        "SELECT CAST(collatrix_convert('€', 'UTF-8', 'ISO-8859-1', 'replace') AS TEXT)",
+        "?",
+    );
+    db.refuses(
+        "SELECT collatrix_convert('€', 'UTF-8', 'ISO-8859-1')",
+        "U+20AC",
+    );
+    db.refuses(
+        "SELECT collatrix_key('a', 'mysql:utf8mb4_binn')",
+        "did you mean mysql:utf8mb4_bin",
+    );
+    db.gives(
+        "SELECT count(*) FROM collatrix_collations('firebird')",
+        "149",
+    );
+    db.gives(
+        "SELECT pad, id FROM collatrix_collations WHERE name = 'mysql:utf8mb4_0900_ai_ci'",
+        "none|255",
+    );
+}
+
+#[test]
+fn a_drifted_collation_is_refused_until_it_is_reindexed() {
+    let mut db = Database::new();
+    db.icu_data = Some(CLDR_48);
+    db.gives(
+        r#"CREATE TABLE letters (c TEXT COLLATE "icu:und"); CREATE INDEX by_c ON letters (c);
+        INSERT INTO letters SELECT char(value) FROM generate_series(32, 12000);
+        SELECT collatrix_record(); SELECT collatrix_check(); PRAGMA integrity_check;"#,
+        "1; 1; ok",
+    );
+    db.icu_data = None;
+    for sql in [
+        "SELECT * FROM letters WHERE c = 'a'",
+        "INSERT INTO letters VALUES ('b')",
+        "SELECT collatrix_key('a', 'icu:und')",
+        "SELECT collatrix_check()",
+        "SELECT collatrix_record()",
+    ] {
+        db.refuses(sql, "REINDEX");
+    }
+    let attach = format!(
+        "ATTACH '{}' AS old; SELECT * FROM old.letters WHERE c = 'a'",
+        db.path().display()
+    );
+    Database::new().refuses(&attach, "REINDEX");
+    db.gives("SELECT collatrix_reindex()", "1");
+    db.gives(
+        "SELECT c FROM letters WHERE c = 'a'; SELECT collatrix_check(); PRAGMA integrity_check",
+        "a; 1; ok",
+    );
+}
+
+#[test]
+fn a_column_changes_its_collation_as_the_manual_says() {
+    let db = Database::new();
+    db.gives(
+        "CREATE TABLE users (id INTEGER PRIMARY KEY, login TEXT UNIQUE)",
+        "",
+    );
+    db.gives(
+        "INSERT INTO users VALUES (1, 'Zoë'), (2, 'zoe'), (3, 'ann')",
+        "",
+    );
+    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/sqlite.md");
+    let manual = std::fs::read_to_string(manual).unwrap();
+    let section = manual
+        .split("## Changing a column's collation")
+        .nth(1)
+        .unwrap();
+    let steps: Vec<_> = section
+        .split("```sql")
+        .skip(1)
+        .map(|s| s.split("```").next().unwrap())
+        .collect();
+    db.gives(steps[0], "1,2");
+    db.refuses(steps[1], "UNIQUE constraint failed");
+    db.gives(
+        "SELECT count(*) FROM users; DELETE FROM users WHERE id = 2",
+        "3",
+    );
+    db.gives(steps[1], "1");
+    db.gives(
+        "SELECT id FROM users WHERE login = 'ZOE'; PRAGMA integrity_check",
+        "1; ok",
+    );
+}
+
+#[test]
+fn the_frozen_database_opens_whole() {
+    let db = Database::new();
+    std::fs::copy(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen.db"),
+        db.path(),
+    )
+    .unwrap();
+    db.gives(
+        "SELECT collatrix_check(); SELECT count(*) FROM people; PRAGMA integrity_check",
+        "6; 169; ok",
+    );
+}

@@ -1,0 +1,78 @@
+use collatrix::{ErrorKind, Like};
+
+use crate::support::named;
+
+#[test]
+fn the_servers_answers_are_given() {
+    type Line = (String, Option<char>, Vec<(String, String, Option<bool>)>);
+    let mut count = 0;
+    for line in include_str!("like.jsonl").lines() {
+        let (name, escape, cases): Line = serde_json::from_str(line).unwrap();
+        let collation = named(&name);
+        for (text, pattern, expected) in cases {
+            let found = collation
+                .like_with_escape(&pattern, escape)
+                .map(|like| like.matches(&text));
+            assert_eq!(
+                found.ok(),
+                expected,
+                "{name}: {text:?} LIKE {pattern:?} ESCAPE {escape:?}"
+            );
+            count += 1;
+        }
+    }
+    assert!(count > 4000, "{count}");
+}
+
+#[test]
+fn each_dialect_has_its_own_meaning() {
+    let primary = "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false";
+    for (name, text, pattern, expected) in [
+        ("mysql:utf8mb4_general_ci", "ß", "s%", true),
+        ("mysql:utf8mb4_unicode_ci", "ß", "s%", false),
+        ("mysql:utf8mb4_bin", "xxx ", "xxx_", true),
+        ("mysql:utf8mb4_bin", "xxx ", "xxx", false),
+        ("mariadb:utf8mb4_uca1400_ai_cs", "á", "a", false),
+        ("mariadb:utf8mb4_uca1400_swedish_ai_cs", "Ä", "Æ", false),
+        (
+            "mariadb:utf8mb4_uca1400_as_cs",
+            "\u{F95F}",
+            "\u{F9AA}",
+            false,
+        ),
+        ("firebird:UNICODE_CI_AI", "\u{1FE2}", "\u{1FE3}", true),
+        ("firebird:UNICODE_CI", "a", "a]", false),
+        (primary, "Straße", "strass%", true),
+        (primary, "ß", "_", true),
+        (primary, "ß", "s_", false),
+        ("sqlite:BINARY", "Ab", "aB", true),
+    ] {
+        assert_eq!(
+            named(name).like(pattern).unwrap().matches(text),
+            expected,
+            "{name}: {text} {pattern}"
+        );
+    }
+}
+
+/// With backtracking, these would never end.
+#[test]
+fn hostile_patterns_are_matched_or_refused() {
+    let (text, pattern) = ("a".repeat(3000), "%a".repeat(300) + "b");
+    for name in [
+        "mysql:utf8mb4_0900_ai_ci",
+        "firebird:UNICODE_CI",
+        "postgres:C",
+        "icu:und-u-ks-level1",
+    ] {
+        let collation = named(name);
+        assert!(!collation.like(&pattern).unwrap().matches(&text), "{name}");
+        assert_eq!(
+            collation
+                .like(&"_".repeat(Like::MAX_CHARS + 1))
+                .unwrap_err()
+                .kind(),
+            ErrorKind::TooLong
+        );
+    }
+}

@@ -1,0 +1,65 @@
+//! What the test programs share.
+
+#![allow(dead_code, reason = "no program uses all of it")]
+
+use std::collections::HashSet;
+
+use collatrix::{Catalog, Collation, CollationInfo, Dialect};
+
+pub fn named(name: &str) -> Collation {
+    Collation::named(name).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+pub fn data_file(name: &str) -> Vec<u8> {
+    let path = format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
+pub fn whole_catalog() -> Vec<CollationInfo> {
+    let lists = Dialect::ALL
+        .iter()
+        .map(|d| Catalog::new().list(*d).unwrap());
+    lists.flatten().collect()
+}
+
+/// Checks a chain such as `a < b = B`, through compare and through keys.
+#[track_caller]
+pub fn assert_chain(name: &str, chain: &str) {
+    assert_order(&named(name), chain);
+}
+
+#[track_caller]
+pub fn assert_order(collation: &Collation, chain: &str) {
+    let name = collation.name();
+    let groups: Vec<Vec<&str>> = chain
+        .split(" < ")
+        .map(|g| g.split(" = ").collect())
+        .collect();
+    let ranked =
+        || (groups.iter().zip(0..)).flat_map(|(g, rank)| g.iter().map(move |s| (*s, rank)));
+    for (a, rank) in ranked() {
+        for (b, other) in ranked() {
+            let (wanted, keys) = (
+                i32::cmp(&rank, &other),
+                (collation.key(a), collation.key(b)),
+            );
+            assert_eq!(collation.compare(a, b), wanted, "{name}: {a:?} and {b:?}");
+            assert_eq!(
+                keys.0.cmp(&keys.1),
+                wanted,
+                "{name}: keys of {a:?} and {b:?}"
+            );
+        }
+    }
+}
+
+/// One collation for each behaviour in the catalog.
+pub fn distinct() -> Vec<Collation> {
+    let mut seen = HashSet::new();
+    let all = whole_catalog().into_iter().map(|info| named(info.name()));
+    let all: Vec<_> = all
+        .filter(|c| seen.insert(c.descriptor().fingerprint()))
+        .collect();
+    assert!(all.len() > 1000, "only {} collations differ", all.len());
+    all
+}

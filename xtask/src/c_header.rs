@@ -1,0 +1,13 @@
+//! Makes the header of the C interface.
+
+use anyhow::{Result, anyhow};
+
+pub fn run() -> Result<()> {
+    let folder = crate::root().join("bindings/c");
+    let config =
+        cbindgen::Config::from_file(folder.join("cbindgen.toml")).map_err(|e| anyhow!(e))?;
+    let builder = cbindgen::Builder::new().with_config(config);
+    let header = builder.with_src(folder.join("src/lib.rs")).generate()?;
+    header.write_to_file(folder.join("include/collatrix.h"));
+    Ok(())
+}

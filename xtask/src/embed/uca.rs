@@ -1,0 +1,143 @@
+//! Records where LIKE in MariaDB's UCA collations parts characters that weigh the same.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::Result;
+use collatrix::{Collation, Dialect};
+
+use super::classes::{Lines, list};
+use super::subjects;
+use crate::engines::{Mariadb, Server};
+
+/// Each family's name in the file, and its untailored collation.
+const FAMILIES: [(&str, &str); 7] = [
+    ("unicode_ci", "unicode_ci"),
+    ("unicode_520_ci", "unicode_520_ci"),
+    ("thai_520_w2", "thai_520_w2"),
+    ("ai_ci", "uca1400_ai_ci"),
+    ("ai_cs", "uca1400_ai_cs"),
+    ("as_ci", "uca1400_as_ci"),
+    ("as_cs", "uca1400_as_cs"),
+];
+
+/// The sets of characters that weigh the same at every level, without padding.
+fn ties(name: &str, chars: impl Iterator<Item = char>) -> Result<Vec<Vec<u32>>> {
+    let ours = Collation::named(&format!("mariadb:utf8mb4_{name}"))?;
+    let mut by_key = BTreeMap::<_, Vec<u32>>::new();
+    for c in chars.filter(|c| !"%_\\".contains(*c)) {
+        by_key
+            .entry(ours.key(&format!("{c}①")))
+            .or_default()
+            .push(c.into());
+    }
+    Ok(by_key.into_values().filter(|tie| tie.len() > 1).collect())
+}
+
+/// The pairs of which the first is LIKE the second.
+fn alike(server: &mut Mariadb, name: &str, pairs: &[(u32, u32)]) -> Result<BTreeSet<(u32, u32)>> {
+    let rows: Vec<String> = pairs.iter().map(|(a, b)| format!("({a},{b})")).collect();
+    server.execute("CREATE OR REPLACE TABLE ties (a INT, b INT) ENGINE = MEMORY")?;
+    server.execute(&format!("INSERT INTO ties VALUES {}", rows.join(",")))?;
+    let text =
+        |code| format!("CONVERT(CHAR({code} USING utf32) USING utf8mb4) COLLATE utf8mb4_{name}");
+    let rows = server.query(&format!(
+        "SELECT a, b FROM ties WHERE {} LIKE {}",
+        text("a"),
+        text("b")
+    ))?;
+    (rows
+        .iter()
+        .map(|row| Ok((row.number(0)? as u32, row.number(1)? as u32))))
+    .collect()
+}
+
+/// The pages of 256 code points on which a character matches no other.
+fn lone_pages(server: &mut Mariadb, name: &str) -> Result<BTreeSet<u32>> {
+    let mut pairs = Vec::new();
+    for tie in ties(name, '\u{1}'..='\u{E01FF}')? {
+        // In a long tie, a few characters of each page speak for it.
+        let pages = tie.chunk_by(|a, b| a >> 8 == b >> 8);
+        let tie: Vec<u32> = pages
+            .flat_map(|page| page.iter().take(3))
+            .copied()
+            .collect();
+        for (at, &a) in tie.iter().enumerate() {
+            pairs.extend(tie[at + 1..].iter().take(12).map(|&b| (a, b)));
+        }
+    }
+    let pages = |pair: &(u32, u32)| [pair.0 >> 8, pair.1 >> 8];
+    let matched: BTreeSet<u32> = alike(server, name, &pairs)?
+        .iter()
+        .flat_map(pages)
+        .collect();
+    let mut lone = &pairs.iter().flat_map(pages).collect() - &matched;
+    // The oldest table has no supplementary page at all.
+    lone.extend((0xE02..0x1100).filter(|_| name == "unicode_ci"));
+    Ok(lone)
+}
+
+/// The classes of characters that do not match the first of their tie.
+fn parted(server: &mut Mariadb, name: &str, lone: &BTreeSet<u32>) -> Result<Vec<Vec<u32>>> {
+    let chars = ('\u{1}'..'\u{3400}')
+        .chain('\u{A000}'..'\u{AC00}')
+        .chain('\u{F900}'..='\u{FFFD}');
+    let mut ties = ties(
+        name,
+        chars.filter(|c| !lone.contains(&(u32::from(*c) >> 8))),
+    )?;
+    let mut classes = Vec::new();
+    for round in 0.. {
+        let pairs = ties
+            .iter()
+            .flat_map(|tie| tie.iter().map(|&code| (tie[0], code)));
+        let alike = alike(server, name, &Vec::from_iter(pairs))?;
+        for tie in &mut ties {
+            let first = tie[0];
+            let class =
+                tie.extract_if(.., |code| *code == first || alike.contains(&(first, *code)));
+            let class: Vec<u32> = class.collect();
+            classes.extend((round > 0).then_some(class));
+        }
+        ties.retain(|tie| !tie.is_empty());
+        if ties.is_empty() {
+            break;
+        }
+    }
+    Ok(classes)
+}
+
+pub fn record(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
+    let mut pages = BTreeMap::new();
+    for (family, name) in FAMILIES {
+        let lone = lone_pages(server, name)?;
+        let line = format!("pages\t\t{}", list(&Vec::from_iter(lone.iter().copied())));
+        lines.entry(line).or_default().push(family.into());
+        pages.insert(family, lone);
+    }
+    for full in subjects::names(Dialect::Mariadb)? {
+        let Some(name) = full.strip_prefix("utf8mb4_") else {
+            continue;
+        };
+        let family = match () {
+            () if ["nopad", "general", "bin"]
+                .iter()
+                .any(|word| name.contains(word)) =>
+            {
+                continue;
+            }
+            () if name.starts_with("uca1400") => &name[name.len() - "ai_ci".len()..],
+            () if name.starts_with("thai") => "thai_520_w2",
+            () if name.contains("520") || name.starts_with("myanmar") => "unicode_520_ci",
+            () => "unicode_ci",
+        };
+        let classes: Vec<String> = parted(server, name, &pages[family])?
+            .iter()
+            .map(|c| list(c))
+            .collect();
+        if !classes.is_empty() {
+            let line = format!("unicode\t\t{}", classes.join(" "));
+            lines.entry(line).or_default().push(format!("*_{name}"));
+        }
+    }
+    Ok(())
+}
