@@ -4,9 +4,11 @@ pub mod icu4c;
 pub mod inputs;
 
 use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// Up to `most` words of a list in `/usr/share/dict`, shuffled the same way in every run.
 pub fn words(list: &str, most: usize) -> Result<Vec<String>> {
@@ -16,6 +18,16 @@ pub fn words(list: &str, most: usize) -> Result<Vec<String>> {
     let mut words: Vec<&str> = text.lines().collect();
     fastrand::Rng::with_seed(1).shuffle(&mut words);
     Ok(words.into_iter().take(most).map(str::to_owned).collect())
+}
+
+/// Compiles `en_US.UTF-8`, which few machines have installed, into a folder for `LOCPATH`.
+pub fn compile_locale(folder: &Path) -> Result<()> {
+    let mut localedef = Command::new("localedef");
+    localedef.args(["--no-archive", "-f", "UTF-8", "-i", "en_US"]);
+    let status = localedef.arg(folder.join("en_US.UTF-8")).status();
+    let status = status.context("cannot run localedef")?;
+    ensure!(status.success(), "localedef needs Debian's package locales");
+    Ok(())
 }
 
 /// How long one call takes.

@@ -5,6 +5,8 @@ mod conformance;
 mod drift;
 mod dump;
 mod frozen;
+mod frozen_form;
+mod hostile;
 mod icu;
 mod laws;
 mod migrate;

@@ -59,7 +59,7 @@ fn attributes_have_one_name_that_reopens() {
         ("UNICODE+locale=root", "UNICODE"),
     ] {
         let collation = named(spelling);
-        assert_eq!(collation.info().bare_name(), canonical);
+        assert_eq!(collation.name(), format!("firebird:{canonical}"));
         let reopened = Collation::named(collation.name()).unwrap();
         assert_eq!(reopened.name(), collation.name());
         assert_eq!(reopened.key("Straße 10 "), collation.key("Straße 10 "));

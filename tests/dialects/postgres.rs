@@ -61,7 +61,7 @@ fn rules_come_after_the_languages_own() {
     );
     assert_chain(
         "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false,rules='&v = w'",
-        "v = W < x",
+        "v = w = V < x",
     );
 }
 

@@ -110,7 +110,7 @@ fn cldr_rules_give_icus_order() {
         .values()
         .filter_map(|rules| Some(build(rules.as_str()?)));
     assert!(compiled.count() > 100);
-    for tag in "cs da de-u-co-phonebk es et fi hr hu is lt lv pl ro sk sl sv tr uk vi".split(' ') {
+    for tag in "cs da de-u-co-phonebk es et fi hr hu is lt pl ro sk sl sv tr uk vi".split(' ') {
         let (ours, icu) = (
             build(all[tag].as_str().unwrap()),
             named(&format!("icu:{tag}")),

@@ -7,8 +7,10 @@ mod corpus;
 mod embed;
 mod engines;
 mod firebird;
+mod freeze;
 mod icu_data;
 mod icu_locales;
+mod migrate;
 mod mysql;
 mod postgres;
 mod small_dialects;
@@ -42,11 +44,15 @@ enum Task {
     /// Verify the collations of SQLite
     #[command(subcommand)]
     SmallDialects(small_dialects::Task),
-    /// Record and verify LIKE and derivation, and make the SQLite fixture
+    /// Record and verify LIKE and derivation
     #[command(subcommand)]
     Embed(embed::Task),
     /// Make the header of the C interface
     CHeader,
+    /// Check the commands that migrate against live servers; build `collatrix` first
+    Migrate,
+    /// Add what is new in the catalog to the frozen fixtures
+    Freeze,
 }
 
 /// The root of the checkout.
@@ -65,6 +71,8 @@ fn main() -> anyhow::Result<()> {
         Task::Postgres(task) => postgres::run(task),
         Task::Firebird(task) => firebird::run(task),
         Task::SmallDialects(task) => small_dialects::run(task),
+        Task::Migrate => migrate::verify(),
+        Task::Freeze => freeze::run(),
         Task::CHeader => c_header::run(),
         Task::Embed(task) => embed::run(task),
     }

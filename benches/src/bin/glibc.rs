@@ -5,11 +5,10 @@
 
 use std::cmp::Ordering;
 use std::ffi::{CStr, CString, c_char, c_int};
-use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use collatrix::Collation;
-use collatrix_benches::{best_of, time_sort, words};
+use collatrix_benches::{best_of, compile_locale, time_sort, words};
 
 const LC_COLLATE: c_int = 3;
 const TARGET: f64 = 3.0;
@@ -25,14 +24,10 @@ fn by_strcoll(a: &&CStr, b: &&CStr) -> Ordering {
     sign.cmp(&0).then_with(|| a.cmp(b))
 }
 
-/// Compiles the locale, which few machines have installed, and makes it the one in use.
+/// Makes `en_US.UTF-8` the locale in use.
 fn use_locale() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let mut localedef = Command::new("localedef");
-    localedef.args(["--no-archive", "-f", "UTF-8", "-i", "en_US"]);
-    let status = localedef.arg(folder.path().join("en_US.UTF-8")).status();
-    let status = status.context("cannot run localedef")?;
-    ensure!(status.success(), "localedef needs Debian's package locales");
+    compile_locale(folder.path())?;
     // SAFETY: the program has one thread, and the name ends in NUL.
     let name = unsafe {
         std::env::set_var("LOCPATH", folder.path());

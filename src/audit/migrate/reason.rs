@@ -118,7 +118,10 @@ fn explain(
             continue;
         }
         let is_settled = strict.equals(&next[0], &next[1]);
-        if is_settled || (notices(strict) && distance(&next)? < distance(&pair)?) {
+        let cut = |i: usize| pair[i].len().abs_diff(next[i].len());
+        let is_closer =
+            (kind == Padding && cut(0) != cut(1)) || distance(&next)? < distance(&pair)?;
+        if is_settled || (is_closer && notices(strict)) {
             let is_longer = |i: usize| next[i].chars().count() > pair[i].chars().count();
             let is_ligature = kind == Variant && (is_longer(0) || is_longer(1));
             reasons.insert(if is_ligature { Reason::Expansion } else { kind });

@@ -146,9 +146,11 @@ impl Likeness {
                 }
                 let (form, pad) = (Form::Encoded, false);
                 let mut text = SmallVec::<[u8; 8]>::from_slice(letter.bytes());
-                // MariaDB pads the lower levels of a key but not those of LIKE. A last character
-                // that is like a space at no level keeps them from being padded.
-                if matches!(apart, Apart::Implicit { .. }) {
+                // MariaDB pads the lower levels of a key, and SharpCoreDB trims it, but LIKE does
+                // neither. A last character that is like a space at no level prevents both.
+                if matches!(apart, Apart::Implicit { .. })
+                    || collation.info().dialect == Dialect::Sharpcoredb
+                {
                     text.extend_from_slice(Letter::of_char('①', charset).bytes());
                 }
                 let write = |sink: &mut Sink<'_>| {

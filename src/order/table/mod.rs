@@ -13,6 +13,8 @@ mod rewritten;
 pub mod rules;
 mod scanner;
 mod store;
+#[cfg(test)]
+mod tests;
 mod weights;
 
 pub(crate) use levels::{Level, Settings};

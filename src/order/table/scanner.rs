@@ -166,8 +166,8 @@ impl<'a> Scanner<'a> {
             }
             self.advance();
         }
-        self.number.push(HIGH_PRIMARY + self.number.len() as u32);
         self.number.reverse();
+        self.number.push(HIGH_PRIMARY + self.number.len() as u32);
         Element {
             primary: zero.primary - (1 << 16),
             ..zero

@@ -1,4 +1,4 @@
-//! LIKE and derivation against live servers, and the SQLite extension's fixture.
+//! LIKE and derivation against live servers.
 
 mod cases;
 mod classes;
@@ -6,7 +6,6 @@ mod declare;
 mod derivation;
 #[path = "../../../tests/embed/expression.rs"]
 mod expression;
-mod fixture;
 mod like;
 mod subjects;
 mod uca;
@@ -36,8 +35,6 @@ pub enum Task {
         /// The engines to ask [default: all]
         engines: Vec<Engine>,
     },
-    /// Make bindings/sqlite/tests/frozen.db again. Run it only if a key format has changed
-    Fixture,
 }
 
 pub fn run(task: Task) -> Result<()> {
@@ -53,7 +50,6 @@ pub fn run(task: Task) -> Result<()> {
             let all = Engine::ALL.to_vec();
             verify(if engines.is_empty() { all } else { engines }, extent, only)
         }
-        Task::Fixture => fixture::make(),
     }
 }
 

@@ -17,6 +17,11 @@ pub struct Mariadb {
 
 impl Mariadb {
     pub fn start() -> Result<Self> {
+        Self::start_with(&[])
+    }
+
+    /// With more options, which override the usual ones.
+    pub fn start_with(more: &[String]) -> Result<Self> {
         let base = install::engine(Engine::Mariadb)?;
         let folder = daemon::scratch()?;
         let (data, socket) = (folder.path().join("data"), folder.path().join("socket"));
@@ -36,7 +41,8 @@ impl Mariadb {
                 .args(["--innodb-flush-log-at-trx-commit=0", "--sync-frm=0"])
                 .args(["--character-set-server=utf8mb4", "--max-allowed-packet=1G"])
                 .args(["--max-sort-length=65536", "--sort-buffer-size=64M"])
-                .args(["--group-concat-max-len=1G", "--max-heap-table-size=1G"]);
+                .args(["--group-concat-max-len=1G", "--max-heap-table-size=1G"])
+                .args(more);
         })?;
         let options = OptsBuilder::new()
             .socket(socket.to_str())

@@ -20,7 +20,7 @@ use anyhow::{Context, Result, bail};
 
 pub use self::firebird::Firebird;
 pub use self::mariadb::Mariadb;
-pub use self::postgres::Postgres;
+pub use self::postgres::{NOBODY, Postgres};
 
 /// A reference engine.
 #[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]

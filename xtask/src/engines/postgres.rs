@@ -13,11 +13,12 @@ use super::daemon::{self, Daemon};
 use super::{Engine, Row, Server, excerpt, install};
 
 /// The user `nobody`, who runs the server in root's place.
-const NOBODY: u32 = 65534;
+pub const NOBODY: u32 = 65534;
 
 /// A throwaway PostgreSQL, connected to an empty UTF8 database whose locale is C.
 pub struct Postgres {
     client: Client,
+    port: u16,
     database: String,
     pub(super) daemon: Daemon,
 }
@@ -25,6 +26,11 @@ pub struct Postgres {
 impl Postgres {
     /// Starts `Engine::Postgres15` or `Engine::Postgres18`.
     pub fn start(engine: Engine) -> Result<Self> {
+        Self::start_with(engine, 5432, &[])
+    }
+
+    /// With more options, which override the usual ones. The port names the socket too.
+    pub fn start_with(engine: Engine, port: u16, more: &[String]) -> Result<Self> {
         let bin = install::engine(engine)?.join("bin");
         let folder = daemon::scratch()?;
         let home = folder.path().to_owned();
@@ -47,14 +53,19 @@ impl Postgres {
         let mut daemon = Daemon::spawn(folder, "QUIT", |command| {
             prepare(command);
             command.arg(bin.join("postgres"));
-            command.args(["-D", "data", "-p", "5432", "-k"]).arg(&home);
+            command
+                .args(["-D", "data", "-p", &port.to_string(), "-k"])
+                .arg(&home);
             command.args(["--listen_addresses=", "--fsync=off", "--jit=off"]);
             command.args(["--work_mem=256MB", "--autovacuum=off"]);
-            command.arg("--max_parallel_workers_per_gather=0");
+            command
+                .arg("--max_parallel_workers_per_gather=0")
+                .args(more);
         })?;
         let database = "postgres".to_owned();
         Ok(Self {
-            client: daemon.wait_for(|| connect(&home, &database))?,
+            client: daemon.wait_for(|| connect(&home, port, &database))?,
+            port,
             database,
             daemon,
         })
@@ -72,7 +83,7 @@ impl Postgres {
 
     /// Connects to another database.
     pub fn use_database(&mut self, name: &str) -> Result<()> {
-        self.client = connect(self.socket_folder(), name)?;
+        self.client = connect(self.socket_folder(), self.port, name)?;
         self.database = name.to_owned();
         Ok(())
     }
@@ -105,9 +116,13 @@ impl Postgres {
     }
 }
 
-fn connect(folder: &Path, database: &str) -> Result<Client> {
+fn connect(folder: &Path, port: u16, database: &str) -> Result<Client> {
     let mut config = Config::new();
-    config.host_path(folder).user("postgres").dbname(database);
+    config
+        .host_path(folder)
+        .port(port)
+        .user("postgres")
+        .dbname(database);
     config.connect(NoTls).map_err(explain)
 }
 
@@ -165,7 +180,7 @@ impl Server for Postgres {
     fn url(&self) -> String {
         let host = self.socket_folder().display().to_string();
         let host = host.replace('/', "%2F");
-        format!("postgres://postgres@{host}/{}", self.database)
+        format!("postgres://postgres@{host}:{}/{}", self.port, self.database)
     }
 
     fn load(&mut self, texts: &[String]) -> Result<()> {

@@ -209,6 +209,9 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
             let (model, mut texts) = infer(oracle, pairs.unwrap_or_default())?;
             // A sort fills its keys up with zeros, and so takes a last NUL for nothing.
             texts.retain(|text| !text.contains(&0));
+            // The sort and the operators can put an expansion on different sides of its letters.
+            texts.extend(["ae", "oe", "ss", "ue"].map(Text::from));
+            texts.sort_by_cached_key(|text| model.key(text));
             let expected = texts
                 .windows(2)
                 .map(|p| model.key(&p[0]).cmp(&model.key(&p[1])));

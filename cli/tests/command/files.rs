@@ -1,0 +1,93 @@
+//! Files as people save them.
+
+use crate::{run, utf16};
+
+const READERS: [&str; 4] = [
+    "sort -c icu:de",
+    "key -c icu:de",
+    "like -c icu:de %ß%",
+    "migrate --from postgres:C --to mysql:utf8mb4_unicode_ci --json",
+];
+
+#[test]
+fn every_form_of_a_text_gives_one_result() {
+    let text = "Gruß\nÄpfel\nGruss\n";
+    for command in READERS {
+        let clean = run(command, text);
+        assert!(clean.code < 2 && !clean.out.is_empty());
+        for (options, bytes) in [
+            ("", format!("\u{FEFF}{text}").into_bytes()),
+            ("", text.replace('\n', "\r\n").into_bytes()),
+            ("", text.replace('\n', "\r").into_bytes()),
+            ("", text.trim_end().into()),
+            (
+                "",
+                utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n"))),
+            ),
+            (" --encoding UTF-16LE", utf16(text)),
+            (
+                " --encoding windows-1252",
+                text.chars().map(|c| c as u8).collect(),
+            ),
+        ] {
+            assert_eq!(
+                run(&format!("{command}{options}"), &bytes).out,
+                clean.out,
+                "{command}: {bytes:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_encoding_is_never_guessed() {
+    for command in READERS {
+        run(command, b"abc\nGr\xFC\xDFe aus K\xF6ln\n")
+            .ends(2)
+            .says("line 2")
+            .says("--encoding windows-1252");
+        run(command, utf16("abc\ndef\n"))
+            .ends(2)
+            .says("--encoding UTF-16LE");
+        run(command, b"\x1F\x8B\x08\0\0").ends(2).says("gzip");
+    }
+}
+
+#[test]
+fn every_shape_of_a_table_gives_one_result() {
+    let command = "migrate --from postgres:C --to mysql:utf8mb4_unicode_ci -k name --json";
+    let clean = run(command, "id,name\n1,Gruß\n2,\"a,b\"\n3,Gruss\n")
+        .ends(1)
+        .json();
+    for csv in [
+        "id;name\n1;Gruß\n2;a,b\n3;Gruss\n",
+        "ID\tName\n1\tGruß\n2\ta,b\n3\tGruss\n",
+        "Customers, 2026\n\nid,name\n1,Gruß\n\n,\n2,\"a,b\"\n3,\"Gruss\"\n\n",
+        "sep=;\r\n\"id\";\"NAME\"\r\n\"1\r\n1\";Gruß\r\n2;a,b\r\n3;Gruss",
+    ] {
+        assert_eq!(
+            run(command, csv).ends(1).json()["summary"],
+            clean["summary"],
+            "{csv}"
+        );
+    }
+}
+
+#[test]
+fn a_line_over_the_limit_is_refused() {
+    run("sort -c icu:en", "a".repeat(65 << 20))
+        .ends(2)
+        .says("line 1: longer than the limit of 64 MiB");
+}
+
+#[test]
+fn convert_changes_the_encoding_and_nothing_else() {
+    let convert = "convert --from UTF-8 --to mysql:latin1";
+    assert_eq!(run(convert, "€\r\n\0é").ends(0).bytes, b"\x80\r\n\0\xE9");
+    run(convert, "a\nя").ends(2).says("U+044F").says("line 2");
+    assert_eq!(
+        run(&format!("{convert} --on-error replace"), "aя").bytes,
+        b"a?"
+    );
+    assert_eq!(run(&format!("{convert} --on-error skip"), "aя").bytes, b"a");
+}

@@ -1,0 +1,95 @@
+//! A lock on a server must pass there, and fail where the order is another.
+
+use anyhow::{Context, Result, ensure};
+use collatrix::audit::Lock;
+
+use super::{Collatrix, items};
+use crate::engines::{Firebird, Mariadb, Postgres, Server, hex};
+
+fn lock_and_check(collatrix: &Collatrix, url: &str) -> Result<()> {
+    collatrix.text(&["lock", "--replace", "--db", url], 0)?;
+    collatrix.text(&["check", "--db", url], 0).map(drop)
+}
+
+/// Requires that one collation has drifted, with one index, and returns the report on it.
+fn drifted(collatrix: &Collatrix, url: &str, index: &str) -> Result<serde_json::Value> {
+    let report = collatrix.json(&["check", "--db", url], 1)?;
+    let [drift] = items(&report["server_drifted"]) else {
+        anyhow::bail!("one collation should have drifted: {report}");
+    };
+    ensure!(drift["indexes"] == serde_json::json!([index]), "{drift}");
+    let text = collatrix.text(&["check", "--db", url], 1)?;
+    ensure!(text.contains(&format!("rebuild {index}")), "{text}");
+    Ok(drift.clone())
+}
+
+fn sign(server: &mut Postgres, example: &serde_json::Value) -> Result<String> {
+    let text = |side: &str| {
+        format!(
+            "convert_from('\\x{}', 'UTF8')",
+            hex(example[side].as_str().unwrap_or_default().as_bytes())
+        )
+    };
+    let (a, b) = (text("a") + r#" COLLATE "en-x-icu""#, text("b"));
+    let rows = server.query(&format!(
+        "SELECT CASE WHEN {a} < {b} THEN '<' WHEN {a} = {b} THEN '=' ELSE '>' END"
+    ))?;
+    Ok(rows[0].text(0)?.to_owned())
+}
+
+pub fn verify(
+    collatrix: &Collatrix,
+    mariadb: &mut Mariadb,
+    old: &mut Postgres,
+    new: &mut Postgres,
+) -> Result<()> {
+    for server in [&mut *old, &mut *new] {
+        server.use_encoding("UTF8")?;
+        server.execute(
+            r#"CREATE TABLE t (id text PRIMARY KEY, name text COLLATE "en-x-icu" UNIQUE)"#,
+        )?;
+    }
+    lock_and_check(collatrix, &old.url())?;
+    let drift = drifted(collatrix, &new.url(), "public.t.t_name_key")?;
+    items(&drift["examples"])
+        .first()
+        .context("there is no example")?;
+    for example in items(&drift["examples"]) {
+        ensure!(
+            example["before"] == *sign(old, example)? && example["after"] == *sign(new, example)?,
+            "{example} is not real"
+        );
+    }
+    println!(
+        "a lock of PostgreSQL 15 fails on 18, in {} pairs",
+        drift["changed_pairs"]
+    );
+
+    // Only one version of each of the others runs here, so a name is given another's order.
+    mariadb.execute(
+        "CREATE OR REPLACE TABLE locked (s VARCHAR(9) COLLATE utf8mb4_swedish_ci, KEY by_s (s))",
+    )?;
+    lock_and_check(collatrix, &mariadb.url())?;
+    let path = collatrix.folder.path().join("collatrix.lock");
+    let lock: Lock = std::fs::read_to_string(&path)?
+        .replace("_swedish_", "_danish_")
+        .parse()?;
+    std::fs::write(&path, lock.to_string())?;
+    mariadb.execute("ALTER TABLE locked MODIFY s VARCHAR(9) COLLATE utf8mb4_danish_ci")?;
+    drifted(collatrix, &mariadb.url(), "test.locked.by_s")?;
+
+    let database = |locale: &str| {
+        let mut firebird = Firebird::start()?;
+        firebird.execute(&format!(
+            "CREATE COLLATION own FOR UTF8 FROM UNICODE 'LOCALE={locale}'"
+        ))?;
+        firebird.execute("CREATE TABLE t (s VARCHAR(9) CHARACTER SET UTF8 COLLATE own, w CHAR(1) CHARACTER SET WIN1252 COLLATE WIN_PTBR)")?;
+        firebird.execute("CREATE INDEX by_s ON t (s)")?;
+        anyhow::Ok((firebird.url(), firebird.detach()))
+    };
+    let (swedish, danish) = (database("sv_SE")?, database("da_DK")?);
+    lock_and_check(collatrix, &swedish.0)?;
+    drifted(collatrix, &danish.0, "T.BY_S")?;
+    println!("locks of MariaDB and Firebird pass, and fail under another order");
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! Checks `migrate --db`, `lock --db`, `check --db` and `schema` against live servers.
+
+mod collisions;
+mod drift;
+mod dump;
+mod indexes;
+mod tls;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::engines::{Engine, Mariadb, Postgres};
+
+/// The command under test, in a folder of its own.
+struct Collatrix {
+    program: PathBuf,
+    folder: TempDir,
+}
+
+impl Collatrix {
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(&self.program);
+        command.args(arguments).current_dir(&self.folder);
+        command
+    }
+
+    /// Requires an exit status, and returns both streams.
+    fn run(command: &mut Command, status: i32) -> Result<String> {
+        let output = command
+            .output()
+            .context("cannot run collatrix; build it first")?;
+        let text = String::from_utf8([output.stdout, output.stderr].concat())?;
+        ensure!(
+            output.status.code() == Some(status),
+            "{command:?} ended with {}:\n{text:.3000}",
+            output.status
+        );
+        Ok(text)
+    }
+
+    fn text(&self, arguments: &[&str], status: i32) -> Result<String> {
+        Self::run(&mut self.command(arguments), status)
+    }
+
+    fn json(&self, arguments: &[&str], status: i32) -> Result<Value> {
+        let text = Self::run(self.command(arguments).arg("--json"), status)?;
+        // Any warnings come after the document.
+        let first = serde_json::Deserializer::from_str(&text).into_iter().next();
+        Ok(first.context("there is no output")??)
+    }
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+pub fn verify() -> Result<()> {
+    let collatrix = &Collatrix {
+        program: std::env::current_exe()?.with_file_name("collatrix"),
+        folder: TempDir::new()?,
+    };
+    let (mariadb, old, new) = (
+        &mut Mariadb::start()?,
+        &mut Postgres::start(Engine::Postgres15)?,
+        &mut Postgres::start(Engine::Postgres18)?,
+    );
+    collisions::verify(collatrix, mariadb, old)?;
+    indexes::verify(collatrix, mariadb, old)?;
+    drift::verify(collatrix, mariadb, old, new)?;
+    dump::verify(collatrix, mariadb)?;
+    tls::verify(collatrix)
+}
