@@ -1,4 +1,4 @@
-//! Unicode's NormalizationTest.txt: see README.md beside this file.
+//! Unicode's NormalizationTest.txt: see docs/data.md.
 
 use std::collections::HashSet;
 
