@@ -14,9 +14,15 @@ struct Stored {
 fn create(collation: &Collation, column: &[&str]) -> Stored {
     let mut rows_by_key = BTreeMap::<_, Vec<_>>::new();
     for (row, value) in column.iter().enumerate() {
-        rows_by_key.entry(collation.key(value)).or_default().push(row);
+        rows_by_key
+            .entry(collation.key(value))
+            .or_default()
+            .push(row);
     }
-    Stored { descriptor: collation.descriptor().to_string(), rows_by_key }
+    Stored {
+        descriptor: collation.descriptor().to_string(),
+        rows_by_key,
+    }
 }
 
 struct Index<'a> {
@@ -29,20 +35,31 @@ impl<'a> Index<'a> {
     /// Fails if the collation would no longer make the keys that are stored.
     fn open(stored: &'a Stored, column: &'a [&'a str]) -> Result<Self> {
         let collation = Collation::open(&stored.descriptor.parse()?)?;
-        Ok(Self { collation, stored, column })
+        Ok(Self {
+            collation,
+            stored,
+            column,
+        })
     }
 
     fn equal_to(&self, value: &str) -> Vec<&str> {
         let rows = self.stored.rows_by_key.get(&self.collation.key(value));
-        rows.into_iter().flatten().map(|row| self.column[*row]).collect()
+        rows.into_iter()
+            .flatten()
+            .map(|row| self.column[*row])
+            .collect()
     }
 
     fn like(&self, pattern: &str) -> Result<Vec<&str>> {
         let like = self.collation.like(pattern)?;
         let range = like.range();
         let entries = self.stored.rows_by_key.range::<[u8], _>(range.bounds());
-        let values = entries.flat_map(|(_, rows)| rows).map(|row| self.column[*row]);
-        Ok(values.filter(|value| !range.needs_recheck() || like.matches(value)).collect())
+        let values = entries
+            .flat_map(|(_, rows)| rows)
+            .map(|row| self.column[*row]);
+        Ok(values
+            .filter(|value| !range.needs_recheck() || like.matches(value))
+            .collect())
     }
 }
 

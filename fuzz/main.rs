@@ -11,7 +11,10 @@ static CHECK: LazyLock<fn(&[u8])> = LazyLock::new(|| {
     let found = checks::ALL.iter().find(|check| check.name == wanted);
     let names = checks::ALL.map(|check| check.name);
     let check = found.unwrap_or_else(|| panic!("set COLLATRIX_FUZZ to one of {names:?}"));
-    if let Some(folder) = std::env::args().skip(1).find(|argument| !argument.starts_with('-')) {
+    if let Some(folder) = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+    {
         for (at, seed) in (check.seeds)().iter().enumerate() {
             // The argument is a file, and no folder, when one input is run again.
             let _ = std::fs::write(format!("{folder}/seed-{at}"), seed);

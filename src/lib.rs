@@ -1,4 +1,31 @@
 //! Orders, matches and converts text exactly as Firebird, MySQL, MariaDB and PostgreSQL do.
+//!
+//! ```
+//! use collatrix::Collation;
+//!
+//! let collation = Collation::named("mysql:utf8mb4_0900_ai_ci")?;
+//! assert!(collation.equals("Straße", "strasse"));
+//!
+//! let mut names = ["Zoë", "émile", "Eve"];
+//! collation.sort(&mut names);
+//! assert_eq!(names, ["émile", "Eve", "Zoë"]);
+//! # Ok::<(), collatrix::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | compare, sort, hash, make keys, match with LIKE | [`Collation`] |
+//! | resolve names and ids, or find an equivalent in another engine | [`Catalog`] |
+//! | be sure that a stored index is still in order | [`Descriptor`] |
+//! | search and split a B-tree | [`index`] |
+//! | know which collation an expression gets | [`derivation`] |
+//! | define a collation | [`Tailoring`] |
+//! | validate and convert bytes | [`Charset`] |
+//! | measure, cut, case-map and normalize text | [`text`] |
+//! | find what a migration or an upgrade will break | [`audit`] |
+//!
+//! All data is embedded. Nothing is read from disk, and no system library is called. The feature
+//! `parallel` adds sorting on all cores.
 
 #![cfg_attr(
     not(test),
@@ -30,6 +57,13 @@ pub use dialect::mysql::WeightStrings;
 pub use error::{Error, ErrorKind, Result};
 pub use name::Dialect;
 pub use order::icu::{CaseFirst, MaxVariable};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/charsets.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/tailoring.md")]
+struct Manual;
 
 /// What the generators need. It is no part of the stable interface.
 #[doc(hidden)]

@@ -80,7 +80,7 @@ impl Collation {
 
     #[inline]
     fn write(&self, text: &[u8], form: Form, sink: &mut Sink<'_>) {
-        let text = self.trim(text, form);
+        let text = self.0.trim(text, form);
         let weights = |sink: &mut Sink<'_>| self.0.order.write_key(text, self.mode(form), sink);
         weights(sink);
         let Some(bytes) = &self.0.tie_break else {

@@ -9,6 +9,7 @@ mod input;
 mod key;
 mod letter;
 mod like;
+mod route;
 mod sort;
 
 use std::cmp::Ordering;
@@ -24,7 +25,8 @@ pub use like::Like;
 
 use self::contractions::Contractions;
 use self::like::Matching;
-use crate::order::binary::{self, Binary};
+use self::route::{Route, Vectors};
+use crate::order::binary::Binary;
 use crate::order::{Form, Mode, Order, scan};
 
 /// An order on text. It is cheap to clone, and threads can share it.
@@ -55,33 +57,46 @@ struct Inner {
     contractions: OnceLock<Contractions>,
 }
 
-/// The least that a comparison must do.
-#[derive(Clone, Copy)]
-enum Route {
-    Bytes,
-    PaddedBytes,
-    Order(Mode),
-    /// With trimming or a tie-break.
-    Full,
-}
-
-impl Collation {
-    pub(crate) fn new(info: CollationInfo, order: Arc<dyn Order>) -> Self {
-        let route = |form| match (info.pad, order.is_bytewise(form)) {
-            (Pad::None, true) => Route::Bytes,
-            (Pad::Space, true) => Route::PaddedBytes,
-            (Pad::Trim, _) => Route::Full,
-            _ if info.tie_break => Route::Full,
-            (pad, _) => Route::Order(mode(pad, form)),
-        };
-        Self(Arc::new(Inner {
-            routes: [route(Form::Utf8), route(Form::Encoded)],
+impl Inner {
+    fn new(info: CollationInfo, order: Arc<dyn Order>, vectors: Vectors) -> Self {
+        Self {
+            routes: [
+                Route::new::<true>(&info, &*order, vectors),
+                Route::new::<false>(&info, &*order, vectors),
+            ],
             tie_break: info.tie_break.then(|| Binary::bytes(info.charset)),
             order,
             info,
             matching: OnceLock::new(),
             contractions: OnceLock::new(),
-        }))
+        }
+    }
+
+    /// `text` without the trailing spaces that this layer must hide from the back end or from the
+    /// tie-break.
+    #[inline]
+    fn trim<'a>(&self, text: &'a [u8], form: Form) -> &'a [u8] {
+        let info = &self.info;
+        if info.pad == Pad::None || (info.pad == Pad::Space && !info.tie_break) {
+            return text;
+        }
+        let space = info.charset.pad();
+        if form == Form::Utf8 || space.len() <= 1 {
+            return scan::trim_spaces(text);
+        }
+        let mut text = text;
+        while text.len().is_multiple_of(space.len())
+            && let Some(rest) = text.strip_suffix(space)
+        {
+            text = rest;
+        }
+        text
+    }
+}
+
+impl Collation {
+    pub(crate) fn new(info: CollationInfo, order: Arc<dyn Order>) -> Self {
+        Self(Arc::new(Inner::new(info, order, Vectors(true))))
     }
 
     /// Its name, charset, padding and fidelity.
@@ -135,21 +150,7 @@ impl Collation {
 
     #[inline(always)]
     pub(crate) fn compare_bytes(&self, a: &[u8], b: &[u8], form: Form) -> Ordering {
-        match self.0.routes[form as usize] {
-            Route::Bytes => a.cmp(b),
-            Route::PaddedBytes => binary::compare_padded(a, b),
-            Route::Order(mode) => self.0.order.compare(a, b, mode),
-            Route::Full => self.compare_fully(a, b, form),
-        }
-    }
-
-    fn compare_fully(&self, a: &[u8], b: &[u8], form: Form) -> Ordering {
-        let (a, b) = (self.trim(a, form), self.trim(b, form));
-        let order = self.0.order.compare(a, b, self.mode(form));
-        match &self.0.tie_break {
-            Some(bytes) if order.is_eq() => bytes.compare(a, b, mode(Pad::None, form)),
-            _ => order,
-        }
+        self.0.compare(a, b, form)
     }
 
     /// The back end.
@@ -157,31 +158,10 @@ impl Collation {
         &*self.0.order
     }
 
-    /// How to call the back end, on text that has been through [`trim`](Self::trim).
+    /// How to call the back end, on text that has been through [`Inner::trim`].
     #[inline]
     pub(crate) fn mode(&self, form: Form) -> Mode {
         mode(self.0.info.pad, form)
-    }
-
-    /// `text` without the trailing spaces that this layer must hide from the back end or from the
-    /// tie-break.
-    #[inline]
-    pub(crate) fn trim<'a>(&self, text: &'a [u8], form: Form) -> &'a [u8] {
-        let info = &self.0.info;
-        if info.pad == Pad::None || (info.pad == Pad::Space && !info.tie_break) {
-            return text;
-        }
-        let space = info.charset.pad();
-        if form == Form::Utf8 || space.len() <= 1 {
-            return scan::trim_spaces(text);
-        }
-        let mut text = text;
-        while text.len().is_multiple_of(space.len())
-            && let Some(rest) = text.strip_suffix(space)
-        {
-            text = rest;
-        }
-        text
     }
 }
 

@@ -2,19 +2,26 @@
 
 pub(crate) mod binary;
 pub(crate) mod glibc;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod head;
 pub(crate) mod icu;
+pub(crate) mod leads;
 pub(crate) mod narrow;
 pub(crate) mod padding;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod ranks;
 pub(crate) mod scan;
 mod sink;
 pub(crate) mod table;
 
 use std::cmp::Ordering;
 
+pub(crate) use leads::{Lead, Leading};
 pub(crate) use sink::Sink;
 
 /// How a caller's bytes spell their text.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[repr(u8)]
 pub enum Form {
     /// UTF-8, perhaps ill-formed, whatever the collation's charset.
     Utf8,
@@ -57,6 +64,16 @@ pub(crate) trait Order: Send + Sync {
     /// Whether `compare` on input in this form is memcmp, padding aside.
     fn is_bytewise(&self, _form: Form) -> bool {
         false
+    }
+
+    /// Where [`lead`](Self::lead) is of use.
+    fn leads(&self) -> Leading {
+        Leading::Nowhere
+    }
+
+    /// What is known of one character, of one or two bytes.
+    fn lead(&self, _letter: &[u8], _form: Form) -> Lead {
+        Lead::UNKNOWN
     }
 
     /// A digest of the weights and rules in use. It must be quick, and change whenever they do.

@@ -1,89 +1,105 @@
 //! Scans of raw bytes that the back ends share.
 
+use std::hint::select_unpredictable;
+
+/// The fewest bytes that [`common_prefix_ignoring`] and [`window`] work on.
+pub(crate) const WORD: usize = 4;
+
 /// How many bytes `a` and `b` have in common at their start.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    match a.len().min(b.len()) {
+        ..WORD => a.iter().zip(b).take_while(|(x, y)| x == y).count(),
+        _ => common_prefix_ignoring(a, b, 0),
+    }
+}
+
+/// The same, for texts of at least a [`WORD`], with some bits of the first byte ignored.
+///
+/// Four loads that may overlap cover up to 16 bytes with no branch on the length, which in a sort
+/// would be mispredicted often enough to be most of the cost.
+#[inline(always)]
+pub(crate) fn common_prefix_ignoring(a: &[u8], b: &[u8], ignored: u8) -> usize {
+    let len = a.len().min(b.len());
+    let Some(last) = len.checked_sub(WORD) else {
+        return 0;
+    };
+    let differences = |at: usize| {
+        let at = at.min(last);
+        let differing = word_at(&a[..len], at) ^ word_at(&b[..len], at);
+        u64::from(differing)
+    };
+    let first = differences(0) & !u64::from(ignored);
+    // In a text of one word, every load is the first again.
+    let again = select_unpredictable(last == 0, !u64::from(ignored), u64::MAX);
+    let low = first | (differences(4) & again) << 32;
+    let high = (differences(8) & again) | (differences(12) & again) << 32;
+    let place = (u128::from(high) << 64 | u128::from(low)).trailing_zeros() as usize / 8;
+    if (place == 16) & (len > 16) {
+        return 16 + long_common_prefix(&a[16..len], &b[16..len]);
+    }
+    select_unpredictable(place == 16, len, (place & !3).min(last) + (place & 3))
+}
+
+/// The word at `at`, or zero if the text ends within it.
+#[inline(always)]
+fn word_at(text: &[u8], at: usize) -> u32 {
+    let word = text.get(at..).and_then(<[u8]>::first_chunk);
+    word.map_or(0, |word| u32::from_le_bytes(*word))
+}
+
+/// The four bytes from `at` on, the first lowest, of a text of at least a [`WORD`]. Those past its
+/// end are zero.
+#[inline(always)]
+pub(crate) fn window(text: &[u8], at: usize) -> u32 {
+    let start = at.min(text.len().saturating_sub(WORD));
+    u64::from(word_at(text, start)).wrapping_shr(8 * (at - start) as u32) as u32
+}
+
+/// For texts of one length.
+#[inline(never)]
+fn long_common_prefix(a: &[u8], b: &[u8]) -> usize {
     #[cfg(target_arch = "x86_64")]
-    if masked::is_available() {
+    if a.len() >= 32 && std::arch::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has the instructions.
-        return unsafe { masked::common_prefix(a, b) };
+        return unsafe { avx2_common_prefix(a, b) };
     }
     portable_common_prefix(a, b)
 }
 
-#[cfg_attr(target_arch = "x86_64", inline(never))]
-#[cfg_attr(not(target_arch = "x86_64"), inline)]
+#[inline(always)]
 fn portable_common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let len = a.len().min(b.len());
-    let (a, b) = (&a[..len], &b[..len]);
-    let same_bytes = |differing: u64| differing.trailing_zeros() as usize / 8;
-    if let (Some(x), Some(y)) = (a.last_chunk(), b.last_chunk()) {
-        // The compiler compares these blocks with the vector instructions that every processor has.
-        let blocks = a.as_chunks::<32>().0.iter().zip(b.as_chunks().0);
-        let mut same = 32 * blocks.take_while(|(x, y)| x == y).count();
-        for (x, y) in (a[same..].as_chunks().0.iter()).zip(b[same..].as_chunks().0) {
-            match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
-                0 => same += 8,
-                differing => return same + same_bytes(differing),
-            }
+    let mut same = 0;
+    for (x, y) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
+            0 => same += 8,
+            differing => return same + differing.trailing_zeros() as usize / 8,
         }
-        return len - 8 + same_bytes(u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y));
     }
-    // Two loads that overlap cover four to seven bytes without a loop.
-    let word = |text: &[u8]| {
-        let (first, last) = (*text.first_chunk()?, *text.last_chunk()?);
-        let last = u64::from(u32::from_le_bytes(last)) << (8 * (len - 4));
-        Some(u64::from(u32::from_le_bytes(first)) | last)
-    };
-    match (word(a), word(b)) {
-        (Some(x), Some(y)) => same_bytes(x ^ y).min(len),
-        _ => a.iter().zip(b).take_while(|(x, y)| x == y).count(),
-    }
+    same + (a[same..].iter().zip(&b[same..]))
+        .take_while(|(x, y)| x == y)
+        .count()
 }
 
-/// AVX-512 can load part of a vector. That spares the branches on length, which in a sort are
-/// mispredicted often enough to be most of a comparison's cost.
 #[cfg(target_arch = "x86_64")]
-mod masked {
-    use std::arch::is_x86_feature_detected as has;
-    use std::arch::x86_64::{_bzhi_u32, _mm256_cmpneq_epi8_mask, _mm256_maskz_loadu_epi8};
-
-    #[inline(always)]
-    pub fn is_available() -> bool {
-        use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-        static ANSWER: AtomicU8 = AtomicU8::new(0);
-        #[cold]
-        fn ask() -> bool {
-            let available = has!("avx512bw") && has!("avx512vl") && has!("bmi1") && has!("bmi2");
-            ANSWER.store(1 + u8::from(available), Relaxed);
-            available
-        }
-        match ANSWER.load(Relaxed) {
-            2 => true,
-            1 => false,
-            _ => ask(),
+#[target_feature(enable = "avx2")]
+fn avx2_common_prefix(a: &[u8], b: &[u8]) -> usize {
+    use std::arch::x86_64::{_mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8};
+    let mut same = 0;
+    for (x, y) in a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0) {
+        // SAFETY: each block has 32 bytes.
+        let (x, y) = unsafe {
+            (
+                _mm256_loadu_si256(x.as_ptr().cast()),
+                _mm256_loadu_si256(y.as_ptr().cast()),
+            )
+        };
+        match !_mm256_movemask_epi8(_mm256_cmpeq_epi8(x, y)) {
+            0 => same += 32,
+            differing => return same + differing.trailing_zeros() as usize,
         }
     }
-
-    #[inline]
-    #[target_feature(enable = "avx512bw,avx512vl,bmi1,bmi2")]
-    pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-        let len = a.len().min(b.len());
-        let mut same = 0;
-        loop {
-            let rest = len - same;
-            let wanted = _bzhi_u32(u32::MAX, rest.min(32) as u32);
-            // SAFETY: `same` is at most `len`, and the mask keeps the load within `len` bytes.
-            let load = |text: &[u8]| unsafe {
-                _mm256_maskz_loadu_epi8(wanted, text.as_ptr().add(same).cast())
-            };
-            let stops = _mm256_cmpneq_epi8_mask(load(a), load(b)) | !wanted;
-            if stops != 0 {
-                return same + stops.trailing_zeros() as usize;
-            }
-            same += 32;
-        }
-    }
+    same + portable_common_prefix(&a[same..], &b[same..])
 }
 
 /// `text` without its trailing spaces.
@@ -113,6 +129,18 @@ mod tests {
                     assert_eq!((find(&a, &b), find(&b, &a)), (at, at), "of {len}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn only_the_first_byte_has_bits_ignored() {
+        for len in WORD..40 {
+            let (a, mut b) = (vec![b'a'; len], vec![b'a'; len]);
+            b[0] = b'A';
+            assert_eq!(common_prefix_ignoring(&a, &b, 0x20), len);
+            b[len - 1] = b'A';
+            assert_eq!(common_prefix_ignoring(&a, &b, 0x20), len - 1);
+            assert_eq!([len - 1, len].map(|at| window(&b, at)), [0x41, 0]);
         }
     }
 

@@ -15,7 +15,7 @@ fn the_catalogs_are_whole() {
             .iter()
             .filter(|info| info.fidelity() == Fidelity::Exact)
             .count(),
-        285
+        283
     );
     for (dialect, id, name) in [
         (Dialect::Mysql, 255, "mysql:utf8mb4_0900_ai_ci"),

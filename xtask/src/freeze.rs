@@ -4,7 +4,7 @@
 mod frozen_form;
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
@@ -76,12 +76,8 @@ fn database(path: &Path) -> Result<()> {
     let extension = std::env::current_exe()?.with_file_name("libcollatrix_sqlite");
     let mut sqlite = Command::new("sqlite3");
     sqlite.args(["-bail", "-cmd", &format!(".load '{}'", extension.display())]);
-    install::output(
-        sqlite
-            .arg(path)
-            .stdin(File::open(path.with_extension("sql"))?),
-    )
-    .map(drop)
+    let read = format!(".read '{}'", path.with_extension("sql").display());
+    install::output(sqlite.arg(path).arg(read)).map(drop)
 }
 
 pub fn run() -> Result<()> {

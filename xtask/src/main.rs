@@ -4,6 +4,7 @@ mod c_header;
 mod charsets;
 #[path = "../../tests/dialects/corpus.rs"]
 mod corpus;
+mod coverage;
 mod embed;
 mod engines;
 mod firebird;
@@ -47,6 +48,8 @@ enum Task {
     /// Record and verify LIKE and derivation
     #[command(subcommand)]
     Embed(embed::Task),
+    /// Make docs/coverage.md
+    Coverage,
     /// Make the header of the C interface
     CHeader,
     /// Check the commands that migrate against live servers; build `collatrix` first
@@ -73,6 +76,7 @@ fn main() -> anyhow::Result<()> {
         Task::SmallDialects(task) => small_dialects::run(task),
         Task::Migrate => migrate::verify(),
         Task::Freeze => freeze::run(),
+        Task::Coverage => coverage::run(),
         Task::CHeader => c_header::run(),
         Task::Embed(task) => embed::run(task),
     }

@@ -40,7 +40,8 @@ impl Audit {
     /// Adds a column of text that moves from one collation to another.
     #[must_use]
     pub fn text(mut self, column: &str, from: &str, to: &str) -> Self {
-        self.columns.push((column.into(), Some([from.into(), to.into()])));
+        self.columns
+            .push((column.into(), Some([from.into(), to.into()])));
         self
     }
 
@@ -80,39 +81,66 @@ impl Audit {
     }
 
     fn is_held(&self, table: &DataFrame) -> Result<Expr> {
-        let calls = self.calls(table, Kind::Holds, TARGET)?.into_iter().flatten();
+        let calls = self
+            .calls(table, Kind::Holds, TARGET)?
+            .into_iter()
+            .flatten();
         match calls.map(Expr::is_not_false).reduce(Expr::and) {
             Some(all) => Ok(all),
             None => plan_err!("the audit has no column of text"),
         }
     }
 
-    fn keys(&self, table: &DataFrame, side: usize, prefix: &str) -> Result<(Vec<String>, Vec<Expr>)> {
-        let calls = self.calls(table, Kind::Key, side)?.into_iter().zip(&self.columns);
+    fn keys(
+        &self,
+        table: &DataFrame,
+        side: usize,
+        prefix: &str,
+    ) -> Result<(Vec<String>, Vec<Expr>)> {
+        let calls = self
+            .calls(table, Kind::Key, side)?
+            .into_iter()
+            .zip(&self.columns);
         let keys = calls.enumerate().map(|(at, (call, (column, _)))| {
             let name = format!("{prefix}_{at}");
-            (name.clone(), call.unwrap_or_else(|| ident(column)).alias(name))
+            (
+                name.clone(),
+                call.unwrap_or_else(|| ident(column)).alias(name),
+            )
         });
         Ok(keys.unzip())
     }
 
     fn groups(&self, table: DataFrame, equal: usize, other: usize) -> Result<DataFrame> {
-        let has_values = self.columns.iter().map(|(column, _)| ident(column).is_not_null());
+        let has_values = self
+            .columns
+            .iter()
+            .map(|(column, _)| ident(column).is_not_null());
         let counts = has_values.fold(self.is_held(&table)?, Expr::and);
         let table = table.filter(counts)?;
         let (found_names, found) = self.keys(&table, equal, "found_key")?;
         let classes = [found, self.keys(&table, other, "other_key")?.1].concat();
-        let totals = vec![count_all().alias("classes"), sum(ident("size")).alias("group_size")];
-        let groups = (table.clone().aggregate(classes, vec![count_all().alias("size")])?)
-            .aggregate(found_names.iter().map(ident).collect(), totals)?
-            .filter(ident("classes").gt(lit(1)))?;
+        let totals = vec![
+            count_all().alias("classes"),
+            sum(ident("size")).alias("group_size"),
+        ];
+        let groups = (table
+            .clone()
+            .aggregate(classes, vec![count_all().alias("size")])?)
+        .aggregate(found_names.iter().map(ident).collect(), totals)?
+        .filter(ident("classes").gt(lit(1)))?;
 
         let (own_names, own) = self.keys(&table, equal, "group_key")?;
         let columns = table.schema().columns().into_iter().map(Expr::Column);
-        let rows = table.clone().select(columns.chain(own).collect::<Vec<_>>())?;
+        let rows = table
+            .clone()
+            .select(columns.chain(own).collect::<Vec<_>>())?;
         let kept = rows.schema().columns().into_iter().map(Expr::Column);
         let kept: Vec<_> = kept.chain([ident("group_size")]).collect();
-        let same = found_names.iter().zip(&own_names).map(|(a, b)| ident(a).eq(ident(b)));
+        let same = found_names
+            .iter()
+            .zip(&own_names)
+            .map(|(a, b)| ident(a).eq(ident(b)));
         groups.join_on(rows, JoinType::Inner, same)?.select(kept)
     }
 }

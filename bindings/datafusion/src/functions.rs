@@ -8,11 +8,12 @@ use datafusion::arrow::array::{ArrayRef, BooleanArray, Scalar};
 use datafusion::arrow::datatypes::{DataType, Field, FieldRef};
 use datafusion::common::{DataFusionError, Result, ScalarValue, plan_datafusion_err, plan_err};
 use datafusion::logical_expr::{
-    ColumnarValue, Expr, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDFImpl, Signature, Volatility, lit,
+    ColumnarValue, Expr, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDFImpl, Signature, Volatility,
+    lit,
 };
 
-use crate::kernels::texts::{Form, Texts, in_form};
 use crate::kernels;
+use crate::kernels::texts::{Form, Texts, in_form};
 use crate::resolver::{Resolved, Resolver};
 
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
@@ -25,7 +26,13 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] = [Self::Key, Self::Hash, Self::Compare, Self::Like, Self::Holds];
+    pub const ALL: [Self; 5] = [
+        Self::Key,
+        Self::Hash,
+        Self::Compare,
+        Self::Like,
+        Self::Holds,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -67,7 +74,11 @@ impl Hash for Function {
 impl Function {
     pub fn new(kind: Kind, resolver: Arc<Resolver>) -> Self {
         let signature = Signature::variadic_any(Volatility::Immutable);
-        Self { kind, resolver, signature }
+        Self {
+            kind,
+            resolver,
+            signature,
+        }
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> DataFusionError {
@@ -101,12 +112,22 @@ impl Function {
     }
 
     /// A constant pattern is compiled once for a batch, and others whenever they change.
-    fn like(&self, collation: &Collation, texts: &ArrayRef, patterns: &ArrayRef, escape: Option<Option<char>>) -> Result<BooleanArray> {
+    fn like(
+        &self,
+        collation: &Collation,
+        texts: &ArrayRef,
+        patterns: &ArrayRef,
+        escape: Option<Option<char>>,
+    ) -> Result<BooleanArray> {
         let (len, is_constant) = (texts.len(), patterns.len() == 1);
         let (texts, patterns) = (Texts::new(texts)?, Texts::new(patterns)?);
         let mut compiled: Option<(&[u8], Like)> = None;
         let matches = |row| {
-            let Some((text, pattern)) = texts.get(row).zip(patterns.get(if is_constant { 0 } else { row })) else {
+            let Some((text, pattern)) =
+                texts
+                    .get(row)
+                    .zip(patterns.get(if is_constant { 0 } else { row }))
+            else {
                 return Ok(None);
             };
             let like = match &compiled {
@@ -116,10 +137,14 @@ impl Function {
                         Some(escape) => collation.like_with_escape(&input(pattern), escape),
                         None => collation.like(&input(pattern)),
                     });
-                    &compiled.insert((pattern, like.map_err(|error| self.failure(error))?)).1
+                    &compiled
+                        .insert((pattern, like.map_err(|error| self.failure(error))?))
+                        .1
                 }
             };
-            Ok(Some(in_form!(texts.form, |input| like.matches(&input(text)))))
+            Ok(Some(
+                in_form!(texts.form, |input| like.matches(&input(text)))
+            ))
         };
         (0..len).map(matches).collect()
     }
@@ -148,7 +173,9 @@ impl ScalarUDFImpl for Function {
         let (texts, name) = (self.kind.texts(), self.name());
         match call.scalar_arguments.get(texts..).unwrap_or_default() {
             [collation] => drop(self.resolve(*collation)?),
-            [collation, escape] if self.kind == Kind::Like => drop((self.resolve(*collation)?, self.escape(*escape)?)),
+            [collation, escape] if self.kind == Kind::Like => {
+                drop((self.resolve(*collation)?, self.escape(*escape)?))
+            }
             _ => return plan_err!("{name} takes {texts} value(s), and then a collation"),
         }
         for field in call.arg_fields.iter().take(texts) {
@@ -174,7 +201,9 @@ impl ScalarUDFImpl for Function {
                 (second, None) => kernels::compare(collation, first, &second)?,
             }),
             Kind::Like => {
-                let escape = (call.args.len() > 3).then(|| self.escape(scalar(3))).transpose()?;
+                let escape = (call.args.len() > 3)
+                    .then(|| self.escape(scalar(3)))
+                    .transpose()?;
                 Arc::new(self.like(collation, first, &call.args[1].to_array(1)?, escape)?)
             }
         }))

@@ -21,7 +21,10 @@
 //! # Ok(()) }
 //! ```
 
-#![cfg_attr(not(test), warn(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
+#![cfg_attr(
+    not(test),
+    warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)
+)]
 
 mod audit;
 mod functions;
@@ -52,5 +55,8 @@ pub fn register_with(context: &SessionContext, catalog: Catalog) -> Result<()> {
         context.register_udf(ScalarUDF::from(Function::new(kind, resolver.clone())));
     }
     context.add_optimizer_rule(Arc::new(rules::MakeKeysOnce));
-    context.state_ref().write().register_function_rewrite(Arc::new(rules::PinCollations))
+    context
+        .state_ref()
+        .write()
+        .register_function_rewrite(Arc::new(rules::PinCollations))
 }

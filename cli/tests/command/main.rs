@@ -2,6 +2,7 @@
 
 mod files;
 mod lock;
+mod manual;
 mod migrate;
 mod names;
 mod schema;

@@ -22,7 +22,7 @@ pub use self::code::{MAX_LEADS, RADIX};
 pub use self::format::{Element, Family, Header, LEVELS, Level, write_pack, write_table};
 use self::levels::Line;
 use self::locale::{Codes, Locale, STARTS};
-use super::{Form, Mode, Order, Sink, padding, scan};
+use super::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
 use crate::{Charset, Result};
 
 /// The order of the recorded locale `name`, such as `sv_SE`, for text in `charset`.
@@ -266,6 +266,18 @@ impl Order for Glibc {
         chars
             .saturating_mul(per_char)
             .saturating_add(4 * LEVELS + 1)
+    }
+
+    fn leads(&self) -> Leading {
+        if self.is_utf8 {
+            Leading::Characters
+        } else {
+            Leading::Nowhere
+        }
+    }
+
+    fn lead(&self, letter: &[u8], _: Form) -> Lead {
+        quick::lead(&self.locale, letter)
     }
 
     fn digest(&self) -> u64 {

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::locale::{CONTINUES, FLAGS, Locale, SEVERAL, STARTS};
-use crate::order::scan;
+use crate::order::{Lead, scan};
 
 /// The summary of the character that starts at `at`, and its length. The end of the text is a
 /// character of length 0; ill-formed bytes have every flag.
@@ -26,6 +26,20 @@ fn peek_far(locale: &Locale, text: &[u8]) -> (u32, usize) {
     match super::first_char(text) {
         Some(c) => (locale.summary(c.into()), c.len_utf8()),
         None => (STARTS | CONTINUES | SEVERAL, 1),
+    }
+}
+
+pub(super) fn lead(locale: &Locale, letter: &[u8]) -> Lead {
+    let (summary, _) = peek(locale, letter, 0);
+    Lead {
+        weight: if summary & SEVERAL == 0 {
+            summary & !FLAGS
+        } else {
+            0
+        },
+        is_whole: true,
+        is_open: summary & STARTS != 0,
+        joins: summary & CONTINUES != 0,
     }
 }
 

@@ -10,6 +10,7 @@ use super::mappings::Mappings;
 use super::settings::RunCode;
 use super::weigher::{Element, Ties, Weigher};
 use super::{Settings, Spec};
+use crate::order::Lead;
 use crate::{Result, Strength};
 
 const CLUSTERS: usize = 1 << 13;
@@ -273,6 +274,22 @@ impl Cache {
                 return at;
             }
             at = before;
+        }
+    }
+
+    pub fn lead(&self, letter: &[u8]) -> Lead {
+        let (entry, _) = self.char_at(letter, 0);
+        if entry.hands_over() {
+            return Lead::UNKNOWN;
+        }
+        Lead {
+            weight: entry.primary(),
+            is_whole: entry
+                .places()
+                .skip(1)
+                .all(|place| self.element(place).primary == 0),
+            is_open: !entry.has(Entry::LEADS_ALWAYS) || entry.has(Entry::OPEN),
+            joins: entry.has(Entry::JOINS_ANY | Entry::JOINS_OPEN),
         }
     }
 

@@ -28,7 +28,7 @@ pub(crate) use spec::Spec;
 use self::cache::Cache;
 use self::padded::Padding;
 use self::plain::Plain;
-use super::{Mode, Order, Sink, scan};
+use super::{Form, Lead, Leading, Mode, Order, Sink, scan};
 use crate::Result;
 
 /// An ICU collation on UTF-8. Each ill-formed sequence weighs as U+FFFD.
@@ -122,6 +122,14 @@ impl Order for Icu {
             .saturating_mul(PER_CHAR_AND_LEVEL)
             .saturating_add(8)
             .saturating_mul(levels)
+    }
+
+    fn leads(&self) -> Leading {
+        Leading::Characters
+    }
+
+    fn lead(&self, letter: &[u8], _: Form) -> Lead {
+        self.cache.lead(letter)
     }
 
     fn digest(&self) -> u64 {

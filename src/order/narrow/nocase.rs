@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::order::padding::{self, PaddedLevel};
-use crate::order::{Mode, Order, Sink, scan};
+use crate::order::{Form, Lead, Leading, Mode, Order, Sink, scan};
 
 /// Byte order with A to Z taken as a to z. After a NUL, only the length counts.
 pub(crate) struct Nocase;
@@ -101,6 +101,22 @@ impl Order for Nocase {
 
     fn max_key_len(&self, chars: usize) -> usize {
         chars.saturating_mul(4).saturating_add(2)
+    }
+
+    fn leads(&self) -> Leading {
+        Leading::BytesBeforeNul
+    }
+
+    fn lead(&self, letter: &[u8], _: Form) -> Lead {
+        let weight = weights(letter)
+            .next()
+            .map_or(0, |byte| u32::from(byte) << 24);
+        Lead {
+            weight,
+            is_whole: true,
+            is_open: false,
+            joins: false,
+        }
     }
 
     fn digest(&self) -> u64 {

@@ -13,7 +13,7 @@ use super::quick::{self, Entry, Outcome, Quick};
 use super::scanner::{self, Scanner};
 use super::weights::{self, Element, Style, Table};
 use crate::Charset;
-use crate::order::{Form, Mode, Order, Sink, padding, scan};
+use crate::order::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
 
 /// What is known of a level after the first.
 struct LowerLevel {
@@ -414,6 +414,30 @@ impl Order for TableOrder {
             .get_or_init(|| self.count_bytes_per_char());
         let ends = 1 + self.lower_levels.len();
         chars.saturating_mul(*per_char).saturating_add(ends)
+    }
+
+    fn leads(&self) -> Leading {
+        if self.settings.trims {
+            Leading::Nowhere
+        } else {
+            Leading::Characters
+        }
+    }
+
+    fn lead(&self, letter: &[u8], form: Form) -> Lead {
+        let Some((code @ ..FOREIGN, _)) = self.reader(form).read(letter) else {
+            return Lead::UNKNOWN;
+        };
+        let (mut weights, ties) = (self.primaries(letter, form), self.ties(code));
+        Lead {
+            weight: weights
+                .next()
+                .and_then(|weight| weight.try_into().ok())
+                .unwrap_or(0),
+            is_whole: weights.next().is_none(),
+            is_open: ties & quick::LEADS != 0,
+            joins: ties & quick::FOLLOWS != 0,
+        }
     }
 
     fn digest(&self) -> u64 {

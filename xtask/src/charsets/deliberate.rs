@@ -1,18 +1,35 @@
-use super::judge::Reading;
+//! Where the library departs from a server on purpose. docs/charsets.md lists the same.
+
 use collatrix::Charset;
-pub fn in_encoding(
-    _charset: Charset,
-    _text: &str,
-    _ours: Option<&[u8]>,
-    _theirs: Option<&[u8]>,
-) -> Option<&'static str> {
-    None
+
+use super::judge::Reading;
+
+/// Why the library refuses a text that the server encodes.
+pub fn in_encoding(charset: Charset, text: &str, ours: Option<&[u8]>) -> Option<&'static str> {
+    match charset.name() {
+        _ if ours.is_some() => None,
+        "postgres:MULE_INTERNAL" if text.is_empty() => Some(NO_MAPPING),
+        "firebird:UNICODE_FSS" if text.chars().any(|c| c > '\u{FFFF}') => Some(SUPPLEMENTARY),
+        _ => None,
+    }
 }
-pub fn in_decoding(
-    _charset: Charset,
-    _input: &[u8],
-    _ours: &Reading,
-    _theirs: &Reading,
-) -> Option<&'static str> {
-    None
+
+/// Why the library refuses bytes that the server reads.
+pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'static str> {
+    let is_high_byte = |byte: u8| (0xD8..=0xDF).contains(&byte);
+    let has_surrogate = match charset.name() {
+        "mariadb:ucs2" => input.chunks(2).any(|unit| is_high_byte(unit[0])),
+        "mariadb:utf32" => input
+            .chunks(4)
+            .any(|unit| matches!(unit, [0, 0, high, _] if is_high_byte(*high))),
+        "mariadb:utf8mb3" | "mariadb:utf8mb4" | "firebird:UNICODE_FSS" => input
+            .windows(2)
+            .any(|pair| matches!(pair, [0xED, 0xA0..=0xBF])),
+        _ => false,
+    };
+    (has_surrogate && ours.text.is_none()).then_some(SURROGATE)
 }
+
+const NO_MAPPING: &str = "MULE_INTERNAL refuses to convert even the empty string";
+const SUPPLEMENTARY: &str = "a supplementary character is not written as two surrogates";
+const SURROGATE: &str = "a surrogate is invalid";

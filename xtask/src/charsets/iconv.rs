@@ -15,6 +15,9 @@ unsafe extern "C" {
     fn iconv_close(cd: *mut c_void) -> c_int;
 }
 
+/// iconv composes and decomposes letters in these, which no standard asks for.
+const COMPOSING: [&str; 2] = ["windows-1255", "windows-1258"];
+
 pub struct Iconv;
 
 fn convert(from: &str, to: &str, inputs: &[impl AsRef<[u8]>]) -> Result<Vec<Option<Vec<u8>>>> {
@@ -47,14 +50,29 @@ impl Judge for Iconv {
             let chars = text.as_ref().map(|text| text.chars().count());
             Reading { chars, text }
         };
-        let outputs = convert(charset, "UTF-8", inputs)?;
+        let mut outputs = convert(charset, "UTF-8", inputs)?;
+        if COMPOSING.contains(&charset) {
+            let alone = convert(
+                charset,
+                "UTF-8",
+                &Vec::from_iter((0..=0xFF).map(|byte| [byte])),
+            )?;
+            let apart = |input: &Vec<u8>| {
+                let parts: Option<Vec<_>> = input
+                    .iter()
+                    .map(|b| alone[usize::from(*b)].clone())
+                    .collect();
+                Some(parts?.concat())
+            };
+            outputs = inputs.iter().map(apart).collect();
+        }
         Ok(outputs.into_iter().map(read).collect())
     }
 
     fn encode(&mut self, charset: &str, texts: &[String]) -> Result<Vec<Option<Vec<u8>>>> {
         let mut outputs = convert("UTF-8", charset, texts)?;
-        // No standard asks that tags be dropped, or that Hebrew and Vietnamese be decomposed.
-        let is_narrow = ["windows-1255", "windows-1258"].contains(&charset);
+        // Nor does any ask that tags be dropped.
+        let is_narrow = COMPOSING.contains(&charset);
         for (output, text) in outputs.iter_mut().zip(texts) {
             let chars = text.chars().count();
             output.take_if(|bytes| bytes.len() < chars || (is_narrow && bytes.len() > chars));

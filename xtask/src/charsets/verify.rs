@@ -121,7 +121,7 @@ impl Check<'_> {
         charset: Charset,
         questions: &[Q],
         [ours, theirs]: [&[A]; 2],
-        excuse: impl Fn(&Q, &A, &A) -> Option<&'static str>,
+        excuse: impl Fn(&Q, &A) -> Option<&'static str>,
     ) {
         assert_eq!([ours.len(), theirs.len()], [questions.len(); 2]);
         self.cases += questions.len();
@@ -129,7 +129,7 @@ impl Check<'_> {
         for (question, (ours, theirs)) in questions.iter().zip(ours.iter().zip(theirs)) {
             if ours == theirs {
                 continue;
-            } else if let Some(reason) = excuse(question, ours, theirs) {
+            } else if let Some(reason) = excuse(question, ours) {
                 *self.excused.entry(reason).or_default() += 1;
                 continue;
             }
@@ -160,8 +160,8 @@ impl Check<'_> {
         let (name, bare) = (charset.name(), charset.bare_name());
         let texts = self.texts(charset);
         let (ours, theirs) = (Library.encode(name, &texts)?, judge.encode(bare, &texts)?);
-        self.compare(charset, &texts, [&ours, &theirs], |text, ours, theirs| {
-            deliberate::in_encoding(charset, text, ours.as_deref(), theirs.as_deref())
+        self.compare(charset, &texts, [&ours, &theirs], |text, ours| {
+            deliberate::in_encoding(charset, text, ours.as_deref())
         });
         let inputs = self.sequences(charset, theirs.into_iter().flatten().collect());
         let (ours, theirs) = (Library.decode(name, &inputs)?, judge.decode(bare, &inputs)?);
@@ -169,7 +169,7 @@ impl Check<'_> {
             charset,
             &inputs,
             [&ours, &theirs],
-            |input, ours: &Reading, theirs| deliberate::in_decoding(charset, input, ours, theirs),
+            |input, ours: &Reading| deliberate::in_decoding(charset, input, ours),
         );
         self.charsets += 1;
         Ok(())

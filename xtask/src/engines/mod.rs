@@ -1,8 +1,5 @@
 //! The reference harness: throwaway servers behind one interface. See docs/engines.md.
 
-// A toolbox: not every part has a caller at all times.
-#![allow(dead_code)]
-
 mod daemon;
 #[path = "../../../cli/src/db/fbclient/mod.rs"]
 mod fbclient;

@@ -86,20 +86,6 @@ impl<'a> Live<'a> {
         }
         Ok(numbers)
     }
-
-    /// Checks the library against the server's ORDER BY.
-    pub fn check_sort(&mut self, ours: &Collation, texts: &[String]) -> Result<Report> {
-        check_ranks(ours, texts, &self.ranks(texts)?)
-    }
-
-    /// Checks the library against the server's comparison operators, which in a few collations
-    /// disagree with its ORDER BY.
-    pub fn check_operators(&mut self, ours: &Collation, texts: &[String]) -> Result<Report> {
-        let mut sorted = texts.to_vec();
-        sorted.sort_by(|a, b| ours.compare(a, b));
-        let expected = self.compare_neighbours(&sorted)?;
-        Report::new(ours, &sorted.iter().collect::<Vec<_>>(), &expected)
-    }
 }
 
 /// Checks `compare` and `key` against a server's ranks. The orders are the same if they agree on

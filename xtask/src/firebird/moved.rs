@@ -12,7 +12,7 @@ use crate::engines::Firebird;
 use crate::engines::icu72::{Icu72, MOVED};
 
 /// The places of the fewest items whose removal leaves the rest in order.
-fn misplaced(ranks: &[i64]) -> Vec<usize> {
+fn misplaced(ranks: &[usize]) -> Vec<usize> {
     let (mut ends, mut before) = (Vec::<usize>::new(), Vec::new());
     for (at, rank) in ranks.iter().enumerate() {
         let len = ends.partition_point(|&end| ranks[end] <= *rank);
@@ -32,7 +32,10 @@ fn moved(oracle: &mut Oracle<'_>, ours: &Collation, chars: &BTreeSet<char>) -> R
     let mut texts: Vec<Text> = chars.iter().map(|c| c.to_string().into()).collect();
     texts.sort_by_cached_key(|text| ours.key(&Encoded(text)));
     let mut gone = match oracle.collation {
-        "UNICODE" => misplaced(&oracle.ranks(&texts)?),
+        "UNICODE" => {
+            oracle.load(&texts)?;
+            misplaced(&oracle.places(&texts, "ASC")?)
+        }
         _ => Vec::new(),
     };
     let mut moved = Vec::new();

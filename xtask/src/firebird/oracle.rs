@@ -77,33 +77,41 @@ impl Oracle<'_> {
         self.server.execute(&format!(
             "RECREATE TABLE texts (id INT, s VARCHAR({WIDTH}) CHARACTER SET OCTETS)"
         ))?;
-        // Backwards, or a sort that takes two strings for equal might leave them in the right order.
-        let rows = texts.iter().enumerate().rev();
+        let rows = texts.iter().enumerate();
         let rows = rows.map(|(id, text)| [id.to_string().into_bytes(), text.clone()]);
         let insert = "INSERT INTO texts VALUES (?, ?)";
         self.server.query_each(insert, rows).map(drop)
     }
 
-    /// Each string's rank, by ORDER BY.
-    pub fn ranks(&mut self, texts: &[Text]) -> Result<Vec<i64>> {
-        self.load(texts)?;
+    /// Where ORDER BY puts each of the loaded strings, with ties in this direction.
+    pub fn places(&mut self, texts: &[Text], direction: &str) -> Result<Vec<usize>> {
         // A sort costs by the declared length, and cuts its keys to a multiple of that.
         let width = texts.iter().map(Vec::len).max().unwrap_or(0) * 2 + 16;
         let order = self.collate_within("s", width);
-        let sql = format!("SELECT id, DENSE_RANK() OVER (ORDER BY {order}) FROM texts");
-        let rows = self.server.query(&sql)?;
+        let rows = self.server.query(&format!(
+            "SELECT id FROM texts ORDER BY {order}, id {direction}"
+        ))?;
         ensure!(rows.len() == texts.len(), "the server lost rows");
-        let mut ranks = vec![0; rows.len()];
-        for row in rows {
-            ranks[row.number(0)? as usize] = row.number(1)?;
+        let mut places = vec![0; rows.len()];
+        for (place, row) in rows.iter().enumerate() {
+            places[row.number(0)? as usize] = place;
         }
-        Ok(ranks)
+        Ok(places)
     }
 
     /// How each string compares with the next, by ORDER BY.
+    ///
+    /// `DENSE_RANK` would ask the operators which rows are equal. So the rows are sorted twice, with
+    /// ties broken each way.
     pub fn neighbours_in_sort(&mut self, texts: &[Text]) -> Result<Vec<Ordering>> {
-        let ranks = self.ranks(texts)?;
-        Ok(ranks.windows(2).map(|pair| pair[0].cmp(&pair[1])).collect())
+        self.load(texts)?;
+        let (up, down) = (self.places(texts, "ASC")?, self.places(texts, "DESC")?);
+        let order =
+            |(up, down): (&[usize], &[usize])| match (up[0].cmp(&up[1]), down[0].cmp(&down[1])) {
+                (one, other) if one == other => one,
+                _ => Ordering::Equal,
+            };
+        Ok(up.windows(2).zip(down.windows(2)).map(order).collect())
     }
 
     /// Sorts strings by the operators, each with `suffix` after it, into groups of equals.

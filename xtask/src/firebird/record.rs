@@ -207,6 +207,7 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
             }
             let pairs = pairs.as_deref().filter(|_| set & NO_COMPRESSIONS == 0);
             let (model, mut texts) = infer(oracle, pairs.unwrap_or_default())?;
+            texts.extend(model.units.keys().cloned());
             // A sort fills its keys up with zeros, and so takes a last NUL for nothing.
             texts.retain(|text| !text.contains(&0));
             // The sort and the operators can put an expansion on different sides of its letters.

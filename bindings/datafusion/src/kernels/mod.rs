@@ -18,7 +18,8 @@ pub(crate) mod texts;
 
 use collatrix::{Collation, Like};
 use datafusion::arrow::array::{
-    Array, AsArray, BinaryViewArray, BinaryViewBuilder, BooleanArray, Datum, Int8Array, UInt32Array, UInt64Array,
+    Array, AsArray, BinaryViewArray, BinaryViewBuilder, BooleanArray, Datum, Int8Array,
+    UInt32Array, UInt64Array,
 };
 use datafusion::arrow::compute::{SortOptions, take};
 use datafusion::arrow::error::ArrowError;
@@ -33,7 +34,9 @@ pub fn keys(collation: &Collation, array: &dyn Array) -> Result<BinaryViewArray>
         && dictionary.values().len() <= array.len()
     {
         let distinct = keys(collation, dictionary.values())?;
-        return Ok(take(&distinct, dictionary.keys(), None)?.as_binary_view().clone());
+        return Ok(take(&distinct, dictionary.keys(), None)?
+            .as_binary_view()
+            .clone());
     }
     let (texts, mut key) = (Texts::new(array)?, Vec::new());
     let mut keys = BinaryViewBuilder::with_capacity(array.len());
@@ -52,13 +55,19 @@ pub fn keys(collation: &Collation, array: &dyn Array) -> Result<BinaryViewArray>
 /// The [stable hash](Collation::hash) of each value.
 pub fn hashes(collation: &Collation, array: &dyn Array) -> Result<UInt64Array> {
     let texts = Texts::new(array)?;
-    Ok(in_form!(texts.form, |input| texts.iter().map(|text| Some(collation.hash(&input(text?)))).collect()))
+    Ok(in_form!(texts.form, |input| texts
+        .iter()
+        .map(|text| Some(collation.hash(&input(text?))))
+        .collect()))
 }
 
 /// Whether each value matches a pattern.
 pub fn like(pattern: &Like, array: &dyn Array) -> Result<BooleanArray> {
     let texts = Texts::new(array)?;
-    Ok(in_form!(texts.form, |input| texts.iter().map(|text| Some(pattern.matches(&input(text?)))).collect()))
+    Ok(in_form!(texts.form, |input| texts
+        .iter()
+        .map(|text| Some(pattern.matches(&input(text?))))
+        .collect()))
 }
 
 /// Whether each value is text that the collation's charset can hold.
@@ -80,23 +89,42 @@ pub fn compare(collation: &Collation, a: &dyn Datum, b: &dyn Datum) -> Result<In
         return Err(ArrowError::InvalidArgumentError(message));
     }
     let (a, b) = (Texts::new(a)?, Texts::new(b)?);
-    let pairs = (0..len).map(|row| a.get(if is_one_a { 0 } else { row }).zip(b.get(if is_one_b { 0 } else { row })));
+    let pairs = (0..len).map(|row| {
+        a.get(if is_one_a { 0 } else { row })
+            .zip(b.get(if is_one_b { 0 } else { row }))
+    });
     if a.form == b.form {
-        let orders = |pair: Option<_>| pair.map(|(x, y)| in_form!(a.form, |input| collation.compare(&input(x), &input(y))) as i8);
+        let orders = |pair: Option<_>| {
+            pair.map(|(x, y)| {
+                in_form!(a.form, |input| collation.compare(&input(x), &input(y))) as i8
+            })
+        };
         return Ok(pairs.map(orders).collect());
     }
     // A text has the same key in both forms.
     let key = |form, text| in_form!(form, |input| collation.key(&input(text)));
-    Ok(pairs.map(|pair| pair.map(|(x, y)| key(a.form, x).cmp(&key(b.form, y)) as i8)).collect())
+    Ok(pairs
+        .map(|pair| pair.map(|(x, y)| key(a.form, x).cmp(&key(b.form, y)) as i8))
+        .collect())
 }
 
 /// The indices that sort an array. Equal values keep their order.
-pub fn sort_indices(collation: &Collation, array: &dyn Array, options: SortOptions) -> Result<UInt32Array> {
-    let too_many = |_| ArrowError::InvalidArgumentError("the array has more rows than 32 bits count".into());
-    let (texts, len) = (Texts::new(array)?, u32::try_from(array.len()).map_err(too_many)?);
+pub fn sort_indices(
+    collation: &Collation,
+    array: &dyn Array,
+    options: SortOptions,
+) -> Result<UInt32Array> {
+    let too_many =
+        |_| ArrowError::InvalidArgumentError("the array has more rows than 32 bits count".into());
+    let (texts, len) = (
+        Texts::new(array)?,
+        u32::try_from(array.len()).map_err(too_many)?,
+    );
     let nulls = (0..len).filter(|row| texts.get(*row as usize).is_none());
     let mut sorted: Vec<u32> = in_form!(texts.form, |input| {
-        let mut rows: Vec<_> = (0..len).filter_map(|row| Some((input(texts.get(row as usize)?), row))).collect();
+        let mut rows: Vec<_> = (0..len)
+            .filter_map(|row| Some((input(texts.get(row as usize)?), row)))
+            .collect();
         if options.descending {
             rows.reverse();
         }

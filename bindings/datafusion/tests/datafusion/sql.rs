@@ -9,7 +9,10 @@ async fn ask(context: &SessionContext, sql: &str) -> String {
 }
 
 async fn planning_error(context: &SessionContext, sql: &str) -> String {
-    let plan = context.sql(sql).await.and_then(|frame| frame.into_optimized_plan());
+    let plan = context
+        .sql(sql)
+        .await
+        .and_then(|frame| frame.into_optimized_plan());
     plan.unwrap_err().to_string()
 }
 
@@ -17,25 +20,69 @@ async fn planning_error(context: &SessionContext, sql: &str) -> String {
 async fn every_clause_works_over_csv_and_parquet() {
     let (context, folder) = (session(), tempfile::tempdir().unwrap());
     let path = |name| folder.path().join(name).display().to_string();
-    std::fs::write(path("t.csv"), "id,name\n1,Zeil\n2,Straße\n3,äußere\n4,STRASSE\n5,\n6,Allee\n").unwrap();
-    context.register_csv("csv", path("t.csv"), Default::default()).await.unwrap();
+    std::fs::write(
+        path("t.csv"),
+        "id,name\n1,Zeil\n2,Straße\n3,äußere\n4,STRASSE\n5,\n6,Allee\n",
+    )
+    .unwrap();
+    context
+        .register_csv("csv", path("t.csv"), Default::default())
+        .await
+        .unwrap();
     ask(&context, &format!("COPY csv TO '{}'", path("t.parquet"))).await;
-    context.register_parquet("parquet", path("t.parquet"), Default::default()).await.unwrap();
+    context
+        .register_parquet("parquet", path("t.parquet"), Default::default())
+        .await
+        .unwrap();
     let cases = [
-        ("SELECT id FROM $ ORDER BY collation_key(name, CI), id", "6; 3; 2; 4; 1; 5"),
-        ("SELECT id FROM $ ORDER BY collation_key(name, 'icu:sv') DESC NULLS LAST LIMIT 2", "3; 1"),
-        ("SELECT min(id), count(*) FROM $ GROUP BY collation_key(name, CI) HAVING count(*) > 1", "2|2"),
-        ("SELECT count(DISTINCT collation_key(name, CI)), count(DISTINCT collation_hash(name, CI)) FROM $", "4|4"),
-        ("SELECT DISTINCT ON (collation_key(name, CI)) id FROM $ ORDER BY collation_key(name, CI), id DESC", "6; 3; 4; 1; 5"),
-        ("SELECT a.id FROM $ a JOIN $ b ON collation_key(a.name, CI) = collation_key(b.name, CI) AND a.id < b.id", "2"),
-        ("SELECT id FROM $ WHERE collation_compare(name, 'b', CI) < 0 ORDER BY id", "3; 6"),
-        ("SELECT id FROM $ WHERE collation_like(name, 'a%', CI) ORDER BY id", "3; 6"),
-        ("SELECT id FROM $ WHERE collation_like('ZEIL', name, CI, '')", "1"),
-        ("SELECT id FROM $ WHERE NOT collation_holds(name, 'mysql:ascii_bin') ORDER BY id", "2; 3"),
+        (
+            "SELECT id FROM $ ORDER BY collation_key(name, CI), id",
+            "6; 3; 2; 4; 1; 5",
+        ),
+        (
+            "SELECT id FROM $ ORDER BY collation_key(name, 'icu:sv') DESC NULLS LAST LIMIT 2",
+            "3; 1",
+        ),
+        (
+            "SELECT min(id), count(*) FROM $ GROUP BY collation_key(name, CI) HAVING count(*) > 1",
+            "2|2",
+        ),
+        (
+            "SELECT count(DISTINCT collation_key(name, CI)), count(DISTINCT collation_hash(name, CI)) FROM $",
+            "4|4",
+        ),
+        (
+            "SELECT DISTINCT ON (collation_key(name, CI)) id FROM $ ORDER BY collation_key(name, CI), id DESC",
+            "6; 3; 4; 1; 5",
+        ),
+        (
+            "SELECT a.id FROM $ a JOIN $ b ON collation_key(a.name, CI) = collation_key(b.name, CI) AND a.id < b.id",
+            "2",
+        ),
+        (
+            "SELECT id FROM $ WHERE collation_compare(name, 'b', CI) < 0 ORDER BY id",
+            "3; 6",
+        ),
+        (
+            "SELECT id FROM $ WHERE collation_like(name, 'a%', CI) ORDER BY id",
+            "3; 6",
+        ),
+        (
+            "SELECT id FROM $ WHERE collation_like('ZEIL', name, CI, '')",
+            "1",
+        ),
+        (
+            "SELECT id FROM $ WHERE NOT collation_holds(name, 'mysql:ascii_bin') ORDER BY id",
+            "2; 3",
+        ),
     ];
     for table in ["csv", "parquet"] {
         for (sql, expected) in cases {
-            assert_eq!(ask(&context, &sql.replace('$', table)).await, expected, "{table}: {sql}");
+            assert_eq!(
+                ask(&context, &sql.replace('$', table)).await,
+                expected,
+                "{table}: {sql}"
+            );
         }
     }
 }
@@ -43,14 +90,20 @@ async fn every_clause_works_over_csv_and_parquet() {
 #[tokio::test]
 async fn a_bad_call_fails_at_planning() {
     for (call, cause) in [
-        ("collation_key(s, 'mysql:utf8mb4_binn')", "did you mean mysql:utf8mb4_bin"),
+        (
+            "collation_key(s, 'mysql:utf8mb4_binn')",
+            "did you mean mysql:utf8mb4_bin",
+        ),
         ("collation_key(s, s)", "must be a string literal"),
         ("collation_key(1, 'icu:en')", "not to Int64"),
         ("collation_compare(s, 'icu:en')", "takes 2"),
         ("collation_like(s, s, 'icu:en', 'ab')", "one character"),
     ] {
         let table = "FROM (VALUES ('a')) AS t (s)";
-        for sql in [format!("SELECT {call} {table}"), format!("SELECT s {table} ORDER BY {call}")] {
+        for sql in [
+            format!("SELECT {call} {table}"),
+            format!("SELECT s {table} ORDER BY {call}"),
+        ] {
             let error = planning_error(&session(), &sql).await;
             assert!(error.contains(cause), "{sql}: {error}");
         }
@@ -60,11 +113,22 @@ async fn a_bad_call_fails_at_planning() {
 #[tokio::test]
 async fn the_plan_carries_a_descriptor_that_other_data_refuses() {
     let sql = "SELECT s FROM (VALUES ('a'), ('b')) AS t (s) ORDER BY collation_key(s, 'icu:und')";
-    let plan = session().sql(sql).await.unwrap().into_optimized_plan().unwrap().to_string();
-    let descriptor = Collation::named("icu:und").unwrap().descriptor().to_string();
+    let plan = session()
+        .sql(sql)
+        .await
+        .unwrap()
+        .into_optimized_plan()
+        .unwrap()
+        .to_string();
+    let descriptor = Collation::named("icu:und")
+        .unwrap()
+        .descriptor()
+        .to_string();
     assert!(plan.contains(&descriptor), "{plan}");
 
-    let old = IcuData::from_bytes(include_bytes!("../../../../tests/data/cldr48.postcard").to_vec()).unwrap();
+    let old =
+        IcuData::from_bytes(include_bytes!("../../../../tests/data/cldr48.postcard").to_vec())
+            .unwrap();
     let other = SessionContext::new();
     collatrix_datafusion::register_with(&other, Catalog::new().with_icu_data(old)).unwrap();
     let error = planning_error(&other, &sql.replace("icu:und", &descriptor)).await;
