@@ -16,6 +16,18 @@ fn the_servers_answers_are_given() {
     assert!(lines.count() > 750);
 }
 
+/// MariaDB 10.11's answers in corners that the recorded questions miss.
+#[test]
+fn a_later_collate_clause_does_not_mend_every_mix() {
+    for question in [
+        "column:utf8mb4_nopad_bin column:utf8mb4_bin column:utf32_bin collate:utf32_bin |||",
+        "column:swe7_swedish_ci collate:swe7_swedish_ci column:ascii_bin collate:ascii_general_ci ||",
+    ] {
+        let answer = crate::expression::answer(&format!("mariadb {question}"));
+        assert_eq!(answer.unwrap(), "illegal mix", "{question}");
+    }
+}
+
 #[test]
 fn an_illegal_mix_has_a_sqlstate() {
     let column = |name| Operand::column(named(name));

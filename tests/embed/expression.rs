@@ -53,10 +53,11 @@ fn derive(dialect: Dialect, words: &[&str]) -> Result<String, Error> {
     let rules = Rules::new(dialect);
     // Each operand, with its value if that is constant.
     let mut stack: Vec<(Operand, Option<&str>)> = Vec::new();
-    // A server converts constants as it prepares a statement.
+    // A server converts constants as it prepares a statement. Binary ones keep their bytes.
     let convert = |operands: &[(Operand, Option<&str>)], to: &Collation| {
         let mut constants = operands
             .iter()
+            .filter(|operand| operand.0.collation().info().charset().bare_name() != "binary")
             .filter_map(|operand| operand.1)
             .filter(|v| *v != NULL);
         constants.try_for_each(|text| to.info().charset().encode(text).map(drop))
@@ -68,7 +69,6 @@ fn derive(dialect: Dialect, words: &[&str]) -> Result<String, Error> {
             "column" => (Operand::column(named()?), None),
             "default" => (Operand::literal(named()?), None),
             "ascii" => (Operand::literal(named()?).ascii(), Some("")),
-            "literal" if name == "binary" => (Operand::literal(named()?), Some("")),
             "literal" => (Operand::literal(named()?), Some(NOT_ASCII)),
             "system" => (Operand::new(named()?, Coercibility::System), Some("root@")),
             "number" => (Operand::new(named()?, Coercibility::Number), Some("")),

@@ -60,7 +60,7 @@ impl Rules {
                 _ => self.collation_in(operand.collation.info().charset(), name)?,
             },
             coercibility: Coercibility::Explicit,
-            is_ascii: operand.is_ascii,
+            ..*operand
         })
     }
 

@@ -57,6 +57,7 @@ pub struct Operand {
     collation: Collation,
     coercibility: Coercibility,
     is_ascii: bool,
+    is_constant: bool,
 }
 
 impl Operand {
@@ -68,6 +69,7 @@ impl Operand {
             collation,
             coercibility,
             is_ascii,
+            is_constant: coercibility >= Coercibility::System,
         }
     }
 

@@ -22,9 +22,7 @@ pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Resul
                 is_ascii: winner.is_ascii && next.is_ascii,
                 ..winner
             },
-            None if is_one_charset && next.coercibility == Coercibility::Explicit => {
-                return Ok(None);
-            }
+            None if is_one_charset => return Ok(None),
             None => {
                 has_clashed = true;
                 Operand::new(
@@ -38,6 +36,7 @@ pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Resul
     if result.coercibility == Coercibility::Number && !rest.is_empty() {
         result.coercibility = Coercibility::Literal;
     }
+    result.is_constant = first.is_constant && rest.iter().all(|operand| operand.is_constant);
     let is_settled = !has_clashed || result.coercibility == Coercibility::Explicit;
     let are_safe = rest
         .iter()
@@ -49,10 +48,8 @@ pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Resul
 /// A column must convert whatever it holds. A constant is judged by its value, which is the caller's.
 fn converts_safely(operand: &Operand, to: Charset) -> bool {
     let from = charset(operand);
-    !matches!(
-        operand.coercibility,
-        Coercibility::Column | Coercibility::Mixed
-    ) || from == to
+    operand.is_constant
+        || from == to
         || from.is_raw()
         || to.is_raw()
         || is_unicode(to)

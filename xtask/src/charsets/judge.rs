@@ -43,7 +43,8 @@ impl Mariadb {
     /// Selects `columns` for each input, which they call `b`.
     fn for_each(&mut self, columns: &str, inputs: &[impl AsRef<[u8]>]) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
-        for inputs in inputs.chunks(100_000) {
+        // The server copies the variable for each row, so a batch takes quadratic time.
+        for inputs in inputs.chunks(2000) {
             // Slots of one width, each with a length first, are far quicker than a row for each.
             let width = inputs.iter().map(|b| b.as_ref().len()).max().unwrap_or(0) + 1;
             let mut slots = Vec::new();

@@ -150,6 +150,8 @@ pub fn choose(engine: Engine, extent: Extent, rng: &mut Rng) -> Result<Vec<Subje
                 UNICODE_CI+locale=tr_TR WIN1252_UNICODE+ci+ai ISO8859_7_UNICODE+ci \
                 DE_DE+ci+disable-expansions ES_ES+specials-first PXW_CSY+ci+disable-compressions";
             all.extend(others.split(' ').map(String::from));
+            // This charset has no `%`, and the server takes a different byte for it in each run.
+            all.retain(|name| !name.starts_with("DOS864"));
             let names: Vec<String> = pick(FIREBIRD, all);
             names.iter().map(|name| Subject::firebird(name)).collect()
         }

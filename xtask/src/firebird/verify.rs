@@ -175,6 +175,10 @@ impl Checker {
         if is_built_in && info.fidelity() != Fidelity::Approximate {
             // A sort fills its keys up with zeros, and so takes a last NUL for nothing.
             texts.retain(|text| !text.contains(&0));
+            if info.fidelity() == Fidelity::Versioned {
+                // On ICU it sorts at full strength, which only decides between equal strings.
+                texts.dedup_by(|a, b| ours.equals(&Encoded(&a), &Encoded(&b)));
+            }
             let step = texts.len().div_ceil(if self.full { 20_000 } else { 1500 });
             let texts: Vec<Text> = texts.chunks(20).step_by(step).flatten().cloned().collect();
             agree(ours, &texts, &oracle.neighbours_in_sort(&texts)?).context("in ORDER BY")?;

@@ -11,7 +11,7 @@ use crate::engines::icu72::Icu72;
 use crate::engines::sample::Sample;
 use crate::engines::{Postgres, Server};
 
-/// For each language whose tailoring CLDR has changed since ICU 72, the characters that it touches.
+/// For each language that ICU 72 orders otherwise, the characters that the difference touches.
 const RETAILORED: &str = "tests/data/icu72_retailored.tsv";
 /// Checked in every run.
 const USUAL: &str = "und-x-icu de-DE-x-icu sv-SE-x-icu cs-CZ-x-icu";
