@@ -21,12 +21,10 @@ pub struct Icu4c {
 
 impl Icu4c {
     pub fn open(locale: &str) -> Result<Self> {
-        // SAFETY: loading ICU runs nothing that has conditions.
-        let load = |v| {
-            Some((
-                v,
-                unsafe { Library::new(format!("libicui18n.so.{v}")) }.ok()?,
-            ))
+        let load = |version| {
+            // SAFETY: loading ICU runs nothing that has conditions.
+            let library = unsafe { Library::new(format!("libicui18n.so.{version}")) };
+            Some((version, library.ok()?))
         };
         let found = (60..100).rev().find_map(load);
         let (version, library) = found.context("no ICU4C here: install Debian's libicu-dev")?;

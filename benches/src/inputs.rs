@@ -29,6 +29,9 @@ impl Input {
 
 const MOST: usize = 100_000;
 
+/// Draws a word from among so many.
+type Word<'a> = &'a mut dyn FnMut(usize) -> String;
+
 /// Shuffled word lists in Latin and Cyrillic.
 pub fn word_lists() -> Result<Vec<Input>> {
     let lists = [
@@ -58,7 +61,7 @@ pub fn others() -> Result<Vec<Input>> {
     }
     let (english, french) = (words("american-english", MOST)?, words("french", MOST)?);
     let mut rng = Rng::with_seed(1);
-    let mut make = |count, one: &dyn Fn(&mut dyn FnMut(usize) -> String) -> String| {
+    let mut make = |count, one: &dyn Fn(Word<'_>) -> String| {
         let mut word = |among| english[rng.usize(..among)].replace('\'', "");
         (0..count).map(|_| one(&mut word)).collect()
     };

@@ -1,6 +1,7 @@
 //! The fast loops of conversion. Each stops before anything rare or wrong, NUL included, and leaves
 //! it to the converter's plain path.
 
+use std::hint::select_unpredictable;
 use std::mem::MaybeUninit;
 
 use super::codec::{self, Codec, Spelling};
@@ -266,6 +267,55 @@ fn widen(table: &Table, input: &[u8], room: &mut Room) -> (usize, usize) {
     (read + more.0, filled + more.1)
 }
 
+/// From a CJK charset to UTF-8. Its text has ASCII at places that no processor can predict, so
+/// there is no branch between the two lengths.
+#[inline(never)]
+fn widen_pairs(table: &Table, input: &[u8], room: &mut Room) -> (usize, usize) {
+    let (mut read, mut filled) = (0, 0);
+    while let Some(two) = table.two.first_chunk::<0x10000>()
+        && let Some(bytes) = input
+            .get(read..)
+            .and_then(<[u8]>::first_chunk::<{ 2 * LANE }>)
+        && let Some(lane) = bytes.first_chunk()
+        && let Some(slots) = room
+            .get_mut(filled..)
+            .and_then(<[_]>::first_chunk_mut::<SLACK>)
+    {
+        if plain_len(lane) == LANE {
+            slots[..LANE].write_copy_of_slice(lane);
+            (read, filled) = (read + LANE, filled + LANE);
+            continue;
+        }
+        let (mut from, mut at) = (0, 0);
+        for _ in 0..LANE - 1 {
+            let (lead, is_pair) = (u32::from(bytes[from]), !bytes[from].is_ascii());
+            let unit = u32::from(two[(lead as usize) << 8 | usize::from(bytes[from + 1])]);
+            if select_unpredictable(is_pair, unit, lead + 0x7FF).wrapping_sub(0x800)
+                >= 0xFFFD - 0x800
+            {
+                break;
+            }
+            let three = 0x8080E0 | unit >> 12 | (unit << 2 & 0x3F00) | (unit & 0x3F) << 16;
+            slots[at..at + 4]
+                .write_copy_of_slice(&select_unpredictable(is_pair, three, lead).to_le_bytes());
+            (from, at) = (
+                from + 1 + usize::from(is_pair),
+                at + 1 + 2 * usize::from(is_pair),
+            );
+        }
+        if from == 0 {
+            (from, at) = pump(table, Utf8(char::MAX), lane, slots);
+        }
+        if from == 0 {
+            break;
+        }
+        (read, filled) = (read + from, filled + at);
+    }
+    let (rest, room) = (input.split_at(read).1, room.split_at_mut(filled).1);
+    let more = pump(table, Utf8(char::MAX), rest, room);
+    (read + more.0, filled + more.1)
+}
+
 fn last_char(bmp: bool) -> char {
     if bmp { '\u{FFFF}' } else { char::MAX }
 }
@@ -297,6 +347,7 @@ pub(super) fn convert(from: Codec, to: Codec, input: &[u8], output: &mut Vec<u8>
         Codec::Utf32 { big } => pump_to(Utf32(big), to, input, room),
         Codec::Table(mapping) => match (mapping.table(), to) {
             (table, Codec::Utf8 { .. }) if table.is_narrow => widen(table, input, room),
+            (table, Codec::Utf8 { .. }) if table.has_ascii => widen_pairs(table, input, room),
             (table, _) => pump_to(table, to, input, room),
         },
         Codec::Raw => (0, 0),

@@ -94,7 +94,7 @@ impl Converter {
     /// Fails only for MULE_INTERNAL, which has no mapping to Unicode.
     pub fn new(from: Charset, to: Charset, on_error: OnError) -> Result<Self> {
         let keeps_bytes = from.is_raw() || to.is_raw() || from.same_mapping(to);
-        if !keeps_bytes && !(from.codec().has_unicode() && to.codec().has_unicode()) {
+        if !(keeps_bytes || (from.codec().has_unicode() && to.codec().has_unicode())) {
             let message = format!("there is no conversion from {from} to {to}");
             return Err(Error::new(ErrorKind::Unsupported, message).with_hint(
                 "MULE_INTERNAL has no mapping to Unicode; \

@@ -10,6 +10,8 @@ use super::{Collation, Input};
 /// Text with the `Ord`, `Eq` and `Hash` of a collation. [`Collation::wrap`] makes one.
 ///
 /// Values under different collations are never equal, and are ordered by the collations' names.
+///
+/// Clippy's `mutable_key_type` takes a collation's caches for state. They never change an order.
 #[derive(Clone, Debug)]
 pub struct Collated<T> {
     text: T,

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use super::{CollationInfo, Inner, Pad, mode};
-use crate::order::leads::{Ending, Leads};
-use crate::order::{Form, Leading, Order};
 #[cfg(target_arch = "x86_64")]
-use crate::order::{head, head::Head, ranks::Ranks};
+use crate::order::head;
+use crate::order::leads::{Ending, Leads};
+use crate::order::{Form, Leading, Order, binary, scan};
 
 /// It is unsafe only in that it may need instructions that [`Route::new`] has found.
 type Compare = unsafe fn(&Inner, &[u8], &[u8]) -> Ordering;
@@ -14,8 +14,6 @@ type Compare = unsafe fn(&Inner, &[u8], &[u8]) -> Ordering;
 pub(super) struct Route {
     compare: Compare,
     leads: Option<Box<Leads>>,
-    #[cfg(target_arch = "x86_64")]
-    ranks: Ranks,
 }
 
 /// Whether to use the processor's best instructions. Only tests say no.
@@ -51,32 +49,19 @@ impl Route {
             )
         });
         let compare: Compare = match leading {
+            _ if is_bytewise && info.pad == Pad::Space => by_bytes::<b' '>,
+            _ if is_bytewise => by_bytes::<0>,
+            Leading::Nowhere => in_full::<UTF8>,
             #[cfg(target_arch = "x86_64")]
-            _ if vectors.0 && head::is_available() && (is_bytewise || leads.is_some()) => {
-                match leading {
-                    Leading::Characters => by_ranks::<UTF8, true>,
-                    Leading::BytesBeforeNul => by_ranks::<UTF8, false>,
-                    Leading::Nowhere if info.pad == Pad::Space => by_bytes_of_heads::<UTF8, b' '>,
-                    Leading::Nowhere => by_bytes_of_heads::<UTF8, 0>,
-                }
-            }
+            Leading::Characters if vectors.0 && head::is_available() => by_heads::<UTF8, true>,
+            #[cfg(target_arch = "x86_64")]
+            Leading::BytesBeforeNul if vectors.0 && head::is_available() => by_heads::<UTF8, false>,
             Leading::Characters => by_leads::<UTF8>,
-            _ if is_bytewise && info.pad == Pad::None => |_, a, b| a.cmp(b),
-            _ => in_full::<UTF8>,
+            Leading::BytesBeforeNul => in_full::<UTF8>,
         };
         // Other processors have one choice.
         let _ = vectors;
-        Self {
-            compare,
-            leads,
-            #[cfg(target_arch = "x86_64")]
-            ranks: Ranks::new(
-                order,
-                form(UTF8),
-                info.pad == Pad::Space,
-                info.pad == Pad::Trim,
-            ),
-        }
+        Self { compare, leads }
     }
 }
 
@@ -124,21 +109,7 @@ fn by_leads<const UTF8: bool>(inner: &Inner, a: &[u8], b: &[u8]) -> Ordering {
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,bmi1,bmi2")]
-fn by_ranks<const UTF8: bool, const PASSES_NUL: bool>(
-    inner: &Inner,
-    a: &[u8],
-    b: &[u8],
-) -> Ordering {
-    match inner.routes[form(UTF8) as usize].ranks.compare(a, b) {
-        Some(order) => order,
-        None => by_heads::<UTF8, PASSES_NUL>(inner, a, b),
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-#[inline(never)]
-#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,bmi1,bmi2")]
+#[target_feature(enable = "avx2,bmi1")]
 fn by_heads<const UTF8: bool, const PASSES_NUL: bool>(
     inner: &Inner,
     a: &[u8],
@@ -147,7 +118,8 @@ fn by_heads<const UTF8: bool, const PASSES_NUL: bool>(
     let Some(leads) = inner.leads::<UTF8>() else {
         return in_full::<UTF8>(inner, a, b);
     };
-    match leads.compare_heads(a, b) {
+    // SAFETY: this function has the same instructions.
+    match unsafe { leads.compare_heads(a, b) } {
         Some(Ok(order)) => order,
         Some(Err(at)) => learning::<UTF8>(inner, a, b, at),
         None if PASSES_NUL => by_leads::<UTF8>(inner, a, b),
@@ -156,17 +128,16 @@ fn by_heads<const UTF8: bool, const PASSES_NUL: bool>(
 }
 
 /// Under NO PAD the filler is NUL, which is no more than any byte that it meets.
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,bmi1,bmi2")]
-fn by_bytes_of_heads<const UTF8: bool, const FILLER: u8>(
-    inner: &Inner,
-    a: &[u8],
-    b: &[u8],
-) -> Ordering {
-    match Head::of(a, FILLER).compare(Head::of(b, FILLER)) {
-        Ordering::Equal if FILLER == 0 => a.cmp(b),
-        Ordering::Equal => in_full::<UTF8>(inner, a, b),
-        order => order,
+fn by_bytes<const FILLER: u8>(_: &Inner, a: &[u8], b: &[u8]) -> Ordering {
+    if let Some(x) = scan::first_eight(a, FILLER)
+        && let Some(y) = scan::first_eight(b, FILLER)
+        && x != y
+    {
+        return x.cmp(&y);
+    }
+    match FILLER {
+        0 => a.cmp(b),
+        _ => binary::compare_padded(a, b),
     }
 }
 

@@ -41,6 +41,10 @@ impl Collation {
         if !suits_keys(rows.len()) {
             return rows.sort_by(|a, b| self.compare(text(a), text(b)));
         }
+        // Any other input shows its disorder within a few rows.
+        if rows.is_sorted_by(|a, b| self.compare(text(a), text(b)).is_le()) {
+            return;
+        }
         let batch = Batch::new(self, T::FORM, |row: usize| text(&rows[row]).input_bytes());
         let (mut slots, rests): (Vec<_>, Vec<_>) = (0..rows.len()).map(|r| batch.start(r)).unzip();
         slots.sort_unstable();

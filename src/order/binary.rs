@@ -98,8 +98,8 @@ fn write_padded(weights: impl Iterator<Item = u8>, whole: bool, sink: &mut Sink<
 }
 
 /// Compares bytes, the shorter side filled up with spaces.
-#[inline]
-fn compare_padded(a: &[u8], b: &[u8]) -> Ordering {
+#[inline(never)]
+pub(crate) fn compare_padded(a: &[u8], b: &[u8]) -> Ordering {
     let same = scan::common_prefix(a, b);
     match (a.get(same), b.get(same)) {
         (Some(x), Some(y)) => x.cmp(y),

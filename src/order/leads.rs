@@ -62,8 +62,8 @@ pub(crate) struct Leads {
     /// [`CLOSED`] for each byte that starts no character that joins.
     followers: [AtomicU8; 256],
     form: Form,
-    /// A byte above this starts a longer character. In a single-byte charset none does.
-    last_trail: u8,
+    /// All ones in UTF-8, and zero in a single-byte charset, where no byte starts a longer character.
+    lead_mask: u32,
     ending: Ending,
 }
 
@@ -100,7 +100,7 @@ impl Leads {
         // SAFETY: zero is valid for every field. Writing the zeros would touch every page.
         let mut leads: Box<Self> = unsafe { Box::new_zeroed().assume_init() };
         (leads.form, leads.ending) = (form, ending);
-        leads.last_trail = if is_utf8 { 0xBF } else { u8::MAX };
+        leads.lead_mask = if is_utf8 { u32::MAX } else { 0 };
         leads
     }
 
@@ -138,7 +138,7 @@ impl Leads {
         let case = self.pair(scan::window(a, 0)).load(Relaxed) & CASE;
         let same = scan::common_prefix_ignoring(a, b, case as u8);
         let before = a.get(same.saturating_sub(1)).copied().unwrap_or(0);
-        let at = same.saturating_sub(usize::from(before > self.last_trail));
+        let at = same.saturating_sub(usize::from(u32::from(before) & self.lead_mask >= 0xC0));
         let entry = |text: &[u8]| {
             let window = scan::window(text, at);
             self.entry(window as u16, (window >> 16) as u8, at >= text.len())
@@ -147,14 +147,24 @@ impl Leads {
     }
 
     /// The same, or `None` if the texts are alike for too long. It never looks past a NUL.
+    ///
+    /// # Safety
+    /// The vector instructions must be [available](super::head::is_available). The function cannot
+    /// ask for them itself, since it could then not insist on being inlined.
     #[cfg(target_arch = "x86_64")]
-    #[inline]
-    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,bmi1,bmi2")]
-    pub fn compare_heads(&self, a: &[u8], b: &[u8]) -> Option<Result<Ordering, usize>> {
+    #[inline(always)]
+    pub unsafe fn compare_heads(&self, a: &[u8], b: &[u8]) -> Option<Result<Ordering, usize>> {
         use super::head::Head;
-        let (head, other) = (Head::of(a, 0), Head::of(b, 0));
-        let stops = head.differences(other) | head.equal_to(0);
-        let at = (stops | (stops >> 1 & head.above(self.last_trail))).trailing_zeros() as usize;
+        let start = a
+            .first_chunk()
+            .map_or(0, |start| u16::from_le_bytes(*start));
+        let case = self.pair(start.into()).load(Relaxed) & CASE;
+        // SAFETY: the caller has checked the processor.
+        let (head, other, stops, leads) = unsafe {
+            let (head, other) = (Head::of(a), Head::of(b));
+            (head, other, head.stops(other, case), head.utf8_leads())
+        };
+        let at = (stops | (stops >> 1 & leads & self.lead_mask)).trailing_zeros() as usize;
         let entry = |bytes: &[u8], len: usize| {
             let (pair, rest) = bytes.get(at..)?.split_first_chunk()?;
             Some(self.entry(u16::from_le_bytes(*pair), *rest.first()?, at >= len))
@@ -183,7 +193,7 @@ impl Leads {
     }
 
     fn is_single(&self, byte: u8) -> bool {
-        byte.is_ascii() || self.last_trail == u8::MAX
+        byte.is_ascii() || self.lead_mask == 0
     }
 
     #[cold]

@@ -8,8 +8,6 @@ pub(crate) mod icu;
 pub(crate) mod leads;
 pub(crate) mod narrow;
 pub(crate) mod padding;
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod ranks;
 pub(crate) mod scan;
 mod sink;
 pub(crate) mod table;

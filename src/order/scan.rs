@@ -43,7 +43,7 @@ pub(crate) fn common_prefix_ignoring(a: &[u8], b: &[u8], ignored: u8) -> usize {
 
 /// The word at `at`, or zero if the text ends within it.
 #[inline(always)]
-fn word_at(text: &[u8], at: usize) -> u32 {
+pub(super) fn word_at(text: &[u8], at: usize) -> u32 {
     let word = text.get(at..).and_then(<[u8]>::first_chunk);
     word.map_or(0, |word| u32::from_le_bytes(*word))
 }
@@ -54,6 +54,16 @@ fn word_at(text: &[u8], at: usize) -> u32 {
 pub(crate) fn window(text: &[u8], at: usize) -> u32 {
     let start = at.min(text.len().saturating_sub(WORD));
     u64::from(word_at(text, start)).wrapping_shr(8 * (at - start) as u32) as u32
+}
+
+/// The first eight bytes as a number, filled up with `filler`, of a text of at least a [`WORD`].
+#[inline(always)]
+pub(crate) fn first_eight(text: &[u8], filler: u8) -> Option<u64> {
+    let text = &text[..text.len().min(8)];
+    let [first, last] =
+        [text.first_chunk()?, text.last_chunk()?].map(|word| u64::from(u32::from_be_bytes(*word)));
+    let filling = u64::from(u32::from_ne_bytes([filler; WORD])) >> (8 * (text.len() - WORD));
+    Some(first << 32 | last << (64 - 8 * text.len()) | filling)
 }
 
 /// For texts of one length.

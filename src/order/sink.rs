@@ -127,8 +127,14 @@ impl<'a> Sink<'a> {
         self.len += bytes.len();
     }
 
+    /// Keeps this many bytes that were written to the [spare](Self::spare) room.
     #[inline]
-    fn spare(&mut self) -> &mut [u8] {
+    pub fn advance(&mut self, count: usize) {
+        self.len += count;
+    }
+
+    #[inline]
+    pub fn spare(&mut self) -> &mut [u8] {
         self.buffer.get_mut(self.len..).unwrap_or_default()
     }
 }

@@ -42,6 +42,7 @@ fn a_batch_sorts_as_compare_does_and_stably() {
 }
 
 #[test]
+#[expect(clippy::mutable_key_type, reason = "a collation only fills caches")]
 fn wrapped_strings_make_sets() {
     let caseless = named("icu:en-u-ks-level2");
     let wrapped = ["b", "A", "B", "a", "á"].map(|text| caseless.wrap(text));

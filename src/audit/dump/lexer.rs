@@ -212,8 +212,8 @@ impl<'a> Lexer<'a> {
             match *self.peek(4)? {
                 [0xEF, 0xBB, 0xBF, ..] if is_first => self.pass(3)?,
                 [b'-', b'-', b'!'..=u8::MAX, ..] if is_mysql => return Ok(()),
-                [b'-', b'-', ..] => drop(self.rest_of_line()?),
-                [b'#', ..] if is_mysql => drop(self.rest_of_line()?),
+                [b'-', b'-', ..] => _ = self.rest_of_line()?,
+                [b'#', ..] if is_mysql => _ = self.rest_of_line()?,
                 [b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..] if is_mysql => return Ok(()),
                 [b'/', b'*', ..] => {
                     self.pass(2)?;

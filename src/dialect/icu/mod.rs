@@ -109,8 +109,10 @@ fn parse(tag: &str) -> Result<Locale> {
         let message = format!("the tag {tag:?} has {what}");
         Err(Error::new(ErrorKind::InvalidOption, message).with_hint("take it out"))
     };
-    if !(extensions.transform.is_empty() && extensions.private.is_empty())
-        || !(extensions.other.is_empty() && extensions.unicode.attributes.is_empty())
+    if !(extensions.transform.is_empty()
+        && extensions.private.is_empty()
+        && extensions.other.is_empty()
+        && extensions.unicode.attributes.is_empty())
     {
         return refuse("an extension that means nothing to a collation");
     }

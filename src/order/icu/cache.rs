@@ -67,6 +67,15 @@ impl Entry {
         self.has(Self::HAND_OVER)
     }
 
+    /// Whether it adds just the first byte of its primary to a key's first level, as an ASCII letter
+    /// does in most languages, and joins nothing before it.
+    #[inline]
+    pub fn is_one_byte(self) -> bool {
+        const OTHERS: u64 =
+            0xFF_FFFF << 32 | Entry::COMPRESSIBLE | Entry::JOINS_ANY | Entry::JOINS_OPEN;
+        self.0 & (Self::PLAIN | OTHERS) == Self::PLAIN
+    }
+
     /// Whether the next character is of the same cluster.
     #[inline]
     pub fn joins(self, next: Self) -> bool {

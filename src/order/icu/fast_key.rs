@@ -15,8 +15,8 @@ use crate::order::Sink;
 pub(super) fn write(cache: &Cache, text: &[u8], sink: &mut Sink<'_>) -> bool {
     let mut primaries = Primaries::default();
     let mut lower = LowerLevels::new(cache.tertiary_code);
-    let mut plain = 0;
-    for entry in Clusters::new(cache, text) {
+    let mut plain = write_letters(cache, text, sink);
+    for entry in Clusters::new(cache, &text[plain..]) {
         if entry.is_plain() {
             primaries.push(entry.primary(), entry.is_compressible(), sink);
             plain += 1;
@@ -36,6 +36,23 @@ pub(super) fn write(cache: &Cache, text: &[u8], sink: &mut Sink<'_>) -> bool {
     lower.push_common(plain);
     lower.finish(cache.settings().strength, sink);
     true
+}
+
+/// Writes the primaries of the ASCII letters that start a text, and returns how many.
+#[inline(always)]
+fn write_letters(cache: &Cache, text: &[u8], sink: &mut Sink<'_>) -> usize {
+    let mut count: usize = 0;
+    for (&byte, slot) in text.iter().zip(sink.spare()) {
+        let entry = cache.cached(byte.into());
+        if !(byte.is_ascii() && entry.is_one_byte()) {
+            break;
+        }
+        (*slot, count) = ((entry.primary() >> 24) as u8, count + 1);
+    }
+    // What follows the last may join it.
+    let count = count.saturating_sub(usize::from(count < text.len()));
+    sink.advance(count);
+    count
 }
 
 /// Writes the key of some elements.

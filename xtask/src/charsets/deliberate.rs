@@ -10,6 +10,7 @@ pub fn in_encoding(charset: Charset, text: &str, ours: Option<&[u8]>) -> Option<
         _ if ours.is_some() => None,
         "postgres:MULE_INTERNAL" if text.is_empty() => Some(NO_MAPPING),
         "firebird:UNICODE_FSS" if text.chars().any(|c| c > '\u{FFFF}') => Some(SUPPLEMENTARY),
+        "mariadb:tis620" if text.chars().any(|c| c > '\u{FFFF}') => Some(LOW_BITS),
         _ => None,
     }
 }
@@ -22,7 +23,7 @@ pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'s
         "mariadb:utf32" => input
             .chunks(4)
             .any(|unit| matches!(unit, [0, 0, high, _] if is_high_byte(*high))),
-        "mariadb:utf8mb3" | "mariadb:utf8mb4" | "firebird:UNICODE_FSS" => input
+        "mariadb:binary" | "mariadb:utf8mb3" | "mariadb:utf8mb4" | "firebird:UNICODE_FSS" => input
             .windows(2)
             .any(|pair| matches!(pair, [0xED, 0xA0..=0xBF])),
         _ => false,
@@ -30,6 +31,7 @@ pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'s
     (has_surrogate && ours.text.is_none()).then_some(SURROGATE)
 }
 
+const LOW_BITS: &str = "a supplementary character is not taken for its low 16 bits";
 const NO_MAPPING: &str = "MULE_INTERNAL refuses to convert even the empty string";
 const SUPPLEMENTARY: &str = "a supplementary character is not written as two surrogates";
 const SURROGATE: &str = "a surrogate is invalid";

@@ -13,6 +13,8 @@ use crate::engines::{Firebird, Mariadb, Server, hex, install};
 /// Each code, with the least one that it matches.
 type Leaders = BTreeMap<u32, u32>;
 
+type Pair = (char, char);
+
 /// The names of the collations that have each line.
 pub(super) type Lines = BTreeMap<String, Vec<String>>;
 
@@ -130,7 +132,7 @@ fn firebird_bytes(server: &mut Firebird, lines: &mut Lines) -> Result<()> {
 }
 
 /// Every character in Unicode's list, and the pairs that case or decomposition relates.
-fn unicode_candidates() -> Result<(Vec<char>, Vec<(char, char)>)> {
+fn unicode_candidates() -> Result<(Vec<char>, Vec<Pair>)> {
     install::debian(&["unicode-data"])?;
     let data = fs::read_to_string("/usr/share/unicode/UnicodeData.txt")?;
     let parse = |code: &str| char::from_u32(u32::from_str_radix(code, 16).ok()?);

@@ -92,11 +92,15 @@ pub fn icu(server: &mut Postgres, sample: &mut Sample, full: bool) -> Result<usi
     let (mut seen, mut pairs, mut failed) = (HashSet::new(), 0, 0);
     for (sql_name, ours) in &chosen {
         let language = ours.info().locale().unwrap_or_default().split('-').next();
-        let changed = language.and_then(|language| retailored.get(language));
+        let rows = language
+            .into_iter()
+            .chain(["*"])
+            .filter_map(|key| retailored.get(key));
+        let changed: Vec<_> = rows.flatten().collect();
         // Most names share the root's order, for which one look at every character is enough.
         let is_new = seen.insert((ours.descriptor().fingerprint(), language));
         let mut texts = if is_new { all.clone() } else { strings.clone() };
-        let is_changed = |c: char| changed.is_some_and(|all| all.iter().any(|r| r.contains(&c)));
+        let is_changed = |c: char| changed.iter().any(|range| range.contains(&c));
         texts.retain(|text| !text.contains(is_changed));
         failed += differs(server, sql_name, ours, &texts, &mut pairs)?;
     }
@@ -139,7 +143,8 @@ pub fn case(server: &mut Postgres, names: &[&str], sample: &mut Sample) -> Resul
     texts.extend(('\u{1}'..'\u{3400}').map(String::from));
     // A dot after a capital I is left out: ICU4C 72 drops it from a Turkish title, and ICU4X does not.
     texts.retain(|text| known.must_agree(text) && !text.contains("I\u{307}"));
-    let mappings: [(&str, fn(&Collation, &str) -> String); 3] = [
+    type Mapping = fn(&Collation, &str) -> String;
+    let mappings: [(&str, Mapping); 3] = [
         ("lower", Collation::lower),
         ("upper", Collation::upper),
         ("initcap", Collation::initcap),
