@@ -26,20 +26,26 @@ pub fn hinted(cause: impl Display, hint: impl Display) -> anyhow::Error {
     Hinted { cause, hint }.into()
 }
 
+/// The way out of an error, if one is known.
+pub fn hint_of(error: &anyhow::Error) -> Option<&str> {
+    error
+        .chain()
+        .find_map(|link| match link.downcast_ref::<Hinted>() {
+            Some(hinted) => Some(hinted.hint.as_str()),
+            None => link.downcast_ref::<collatrix::Error>()?.hint(),
+        })
+}
+
 /// Prints an error's contexts and cause on one line, and any hint on the next.
 pub fn print(error: &anyhow::Error) {
-    let (mut parts, mut hint) = (Vec::new(), None);
-    for link in error.chain() {
-        if let Some(error) = link.downcast_ref::<collatrix::Error>() {
-            parts.push(error.message().to_owned());
-            hint = error.hint();
-        } else {
-            parts.push(link.to_string());
-            hint = hint.or(link.downcast_ref().map(|e: &Hinted| e.hint.as_str()));
-        }
-    }
-    tell(format_args!("error: {}", parts.join(": ")));
-    if let Some(hint) = hint {
+    let parts = error
+        .chain()
+        .map(|link| match link.downcast_ref::<collatrix::Error>() {
+            Some(error) => error.message().to_owned(),
+            None => link.to_string(),
+        });
+    tell(format_args!("error: {}", Vec::from_iter(parts).join(": ")));
+    if let Some(hint) = hint_of(error) {
         tell(format_args!("hint: {hint}"));
     }
 }

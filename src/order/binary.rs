@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::padding::{self, PaddedLevel};
+use super::padding;
 use super::{Form, Mode, Order, Sink, scan};
 use crate::Charset;
 
@@ -73,29 +73,16 @@ impl Binary {
     }
 
     fn write(&self, text: &[u8], mode: Mode, whole: bool, sink: &mut Sink<'_>) {
-        match (self.verbatim, mode.pad) {
-            (true, false) => sink.extend(text),
-            (true, true) => write_padded(text.iter().copied(), whole, sink),
-            (false, false) => self.weights(text, mode.form).for_each(|w| sink.push(w)),
-            (false, true) => write_padded(self.weights(text, mode.form), whole, sink),
+        let pad = mode.pad.then_some(b' ');
+        match (self.verbatim, pad) {
+            (true, None) => sink.extend(text),
+            (true, _) => padding::write(text.iter().copied(), pad, whole, sink),
+            (false, _) => padding::write(self.weights(text, mode.form), pad, whole, sink),
         }
     }
 }
 
 type Weights = smallvec::SmallVec<[u8; 16]>;
-
-fn write_padded(weights: impl Iterator<Item = u8>, whole: bool, sink: &mut Sink<'_>) {
-    let mut level = PaddedLevel::new(b" ");
-    for weight in weights {
-        if sink.has_enough() {
-            return;
-        }
-        level.push(&[weight], sink);
-    }
-    if whole {
-        level.finish(sink);
-    }
-}
 
 /// Compares bytes, the shorter side filled up with spaces.
 #[inline(never)]

@@ -94,3 +94,27 @@ impl<'a> PaddedLevel<'a> {
         sink.push(Self::ENDLESS);
     }
 }
+
+/// Writes the key of one level of one-byte weights, padded if there is a `pad`; or, unless `whole`,
+/// its stem.
+#[inline]
+pub(crate) fn write(
+    weights: impl Iterator<Item = u8>,
+    pad: Option<u8>,
+    whole: bool,
+    sink: &mut Sink<'_>,
+) {
+    let mut level = pad
+        .as_ref()
+        .map(|pad| PaddedLevel::new(std::slice::from_ref(pad)));
+    for weight in weights {
+        match &mut level {
+            _ if sink.has_enough() => return,
+            Some(level) => level.push(&[weight], sink),
+            None => sink.push(weight),
+        }
+    }
+    if let Some(level) = level.filter(|_| whole) {
+        level.finish(sink);
+    }
+}

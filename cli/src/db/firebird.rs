@@ -225,16 +225,7 @@ impl Database for Firebird {
             if !["", "OCTETS", "NONE"].contains(&field[3].as_str()) {
                 let (name, sql, charset) =
                     (field[4].clone(), quote(&field[4], '"'), charset(&field[3])?);
-                note_use(
-                    &mut all,
-                    InUse {
-                        name,
-                        sql,
-                        charset,
-                        indexes: Vec::new(),
-                    },
-                    index,
-                );
+                note_use(&mut all, InUse::new(name, sql, charset), index);
             }
         }
         // The catalog does not say which collation an expression has.

@@ -56,6 +56,17 @@ pub struct InUse {
     pub indexes: Vec<String>,
 }
 
+impl InUse {
+    fn new(name: String, sql: String, charset: Charset) -> Self {
+        Self {
+            name,
+            sql,
+            charset,
+            indexes: Vec::new(),
+        }
+    }
+}
+
 type Take<'a> = &'a mut dyn FnMut(&[Option<&[u8]>]) -> Result<()>;
 
 pub trait Database {

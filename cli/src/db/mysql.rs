@@ -208,16 +208,7 @@ impl Database for Mysql {
             if !collation.is_empty() {
                 let (name, sql) = (collation.clone(), quote(collation, '`'));
                 let charset = self.charset(charset)?;
-                note_use(
-                    &mut all,
-                    InUse {
-                        name,
-                        sql,
-                        charset,
-                        indexes: Vec::new(),
-                    },
-                    index,
-                );
+                note_use(&mut all, InUse::new(name, sql, charset), index);
             }
         }
         Ok(all)

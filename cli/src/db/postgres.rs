@@ -245,16 +245,7 @@ impl Database for Postgres {
                 format!("{schema}.{name}")
             };
             let index = Some(index).filter(|index| !index.is_empty());
-            note_use(
-                &mut all,
-                InUse {
-                    name,
-                    sql,
-                    charset,
-                    indexes: Vec::new(),
-                },
-                index,
-            );
+            note_use(&mut all, InUse::new(name, sql, charset), index);
         }
         Ok(all)
     }

@@ -19,6 +19,7 @@ pub use self::lines::{Lines, split_lines};
 pub use self::source::Source;
 pub use self::table::{Table, TableOptions, warn_if_csv};
 pub use self::text::Text;
+use crate::failure;
 
 /// The options of a command that reads text.
 #[derive(clap::Args)]
@@ -64,8 +65,16 @@ pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
 /// All of a text file that has no reason to be longer than `most` bytes. It is UTF-8 unless a
 /// byte-order mark says otherwise.
 pub fn read_text(path: &Path, most: u64) -> Result<String> {
-    let (mut file, mut text) = (Text::new(Source::open(Some(path))?, None)?, String::new());
-    while file.read(&mut text)? {
+    // `--encoding` is for the input, and would not help here.
+    let advise = |error: anyhow::Error| match failure::hint_of(&error) {
+        Some(hint) if hint.contains("--encoding") => {
+            failure::hinted(format!("{error:#}"), "save it as UTF-8")
+        }
+        _ => error,
+    };
+    let mut file = Text::new(Source::open(Some(path))?, None).map_err(advise)?;
+    let mut text = String::new();
+    while file.read(&mut text).map_err(advise)? {
         if text.len() as u64 > most {
             bail!("{}: longer than the limit of {most} bytes", file.name());
         }

@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use crate::{run, utf16};
+use crate::{Place, run, utf16};
 
 const READERS: [&str; 4] = [
     "sort -c icu:de",
@@ -90,4 +90,17 @@ fn convert_changes_the_encoding_and_nothing_else() {
         b"a?"
     );
     assert_eq!(run(&format!("{convert} --on-error skip"), "aя").bytes, b"a");
+}
+
+#[test]
+fn a_file_of_tailorings_in_a_code_page_gets_advice_that_works() {
+    let place = Place::new();
+    place.write(
+        "own.json",
+        b"{\"collations\": [{\"name\": \"n\", \"rules\": \"&n < \xF1\"}]}",
+    );
+    let ran = place.run("--collations own.json compare -c custom:n a b", "");
+    ran.ends(2)
+        .says("own.json, line 1")
+        .says("hint: save it as UTF-8");
 }

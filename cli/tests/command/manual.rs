@@ -11,8 +11,8 @@ use crate::Place;
 fn commands(page: &str) -> Vec<(&str, Option<&str>)> {
     let mut all = Vec::new();
     for block in page.split("```").skip(1).step_by(2) {
-        if let Some(session) = block.strip_prefix("console\n$ ") {
-            let steps = session.split("$ ").filter_map(|step| step.split_once('\n'));
+        if let Some(shown) = block.strip_prefix("console\n$ ") {
+            let steps = shown.split("$ ").filter_map(|step| step.split_once('\n'));
             all.extend(steps.map(|(command, output)| (command, Some(output))));
         } else if let Some(script) = block.strip_prefix("sh\n") {
             let is_local = |line: &&str| line.starts_with("collatrix ") && !line.contains("--db");

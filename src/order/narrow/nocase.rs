@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::order::padding::{self, PaddedLevel};
+use crate::order::padding;
 use crate::order::{Form, Lead, Leading, Mode, Order, Sink, scan};
 
 /// Byte order with A to Z taken as a to z. After a NUL, only the length counts.
@@ -59,22 +59,12 @@ fn compare_unpadded(mut a: &[u8], mut b: &[u8]) -> Ordering {
 }
 
 fn write(text: &[u8], mode: Mode, whole: bool, sink: &mut Sink<'_>) {
-    let mut level = mode.pad.then(|| PaddedLevel::new(b" "));
     let text = if mode.pad {
         scan::trim_spaces(text)
     } else {
         text
     };
-    for weight in weights(text) {
-        match &mut level {
-            _ if sink.has_enough() => return,
-            Some(level) => level.push(&[weight], sink),
-            None => sink.push(weight),
-        }
-    }
-    if let Some(level) = level.filter(|_| whole) {
-        level.finish(sink);
-    }
+    padding::write(weights(text), mode.pad.then_some(b' '), whole, sink);
 }
 
 impl Order for Nocase {

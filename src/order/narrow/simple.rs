@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{settled, source, utf8_boundary};
-use crate::order::padding::{self, PaddedLevel};
+use crate::order::padding;
 use crate::order::{Form, Mode, Order, Sink, scan};
 use crate::{Charset, IcuData, Result};
 
@@ -197,17 +197,8 @@ impl Simple {
     }
 
     fn write(&self, text: &[u8], mode: Mode, whole: bool, sink: &mut Sink<'_>) {
-        let mut level = mode.pad.then(|| PaddedLevel::new(&self.ascii[0x20..=0x20]));
-        for weight in self.weights(self.trim(text, mode), mode.form) {
-            match &mut level {
-                _ if sink.has_enough() => return,
-                Some(level) => level.push(&[weight], sink),
-                None => sink.push(weight),
-            }
-        }
-        if let Some(level) = level.filter(|_| whole) {
-            level.finish(sink);
-        }
+        let weights = self.weights(self.trim(text, mode), mode.form);
+        padding::write(weights, mode.pad.then_some(self.ascii[0x20]), whole, sink);
     }
 }
 
