@@ -128,11 +128,15 @@ pub(crate) fn unknown<S: AsRef<str>>(
 ) -> Error {
     let bare = |full: &str| fold(full.split_once(':').map_or(full, |(_, rest)| rest));
     let wanted: String = bare(name).chars().take(100).collect();
-    let mut near: Vec<(usize, S)> = known
+    let most = wanted.len().div_ceil(4);
+    let distance = |full: &str| {
+        let other = Some(bare(full)).filter(|other| other.len().abs_diff(wanted.len()) <= most)?;
+        Some(strsim::osa_distance(&wanted, &other)).filter(|distance| *distance <= most)
+    };
+    let near = known
         .into_iter()
-        .map(|full| (strsim::osa_distance(&wanted, &bare(full.as_ref())), full))
-        .filter(|(distance, _)| *distance <= wanted.len().div_ceil(4))
-        .collect();
+        .filter_map(|full| Some((distance(full.as_ref())?, full)));
+    let mut near: Vec<(usize, S)> = near.collect();
     near.sort_by_key(|(distance, _)| *distance);
     let near: Vec<&str> = near.iter().take(3).map(|(_, s)| s.as_ref()).collect();
     let hint = if near.is_empty() {

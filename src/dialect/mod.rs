@@ -10,6 +10,8 @@ pub(crate) mod mysql;
 pub(crate) mod postgres;
 pub(crate) mod small;
 
+use std::sync::LazyLock;
+
 pub(crate) use entry::{Entry, Recipe};
 
 use crate::collation::split_modifiers;
@@ -158,10 +160,17 @@ impl Catalog {
 
     /// Suggests names from the dialect that was asked for first, then from the others.
     fn unknown(&self, dialect: Option<Dialect>, name: &str) -> Error {
-        let others = Dialect::ALL.iter().filter(|d| Some(**d) != dialect);
-        let dialects = dialect.iter().chain(others);
-        let entries = dialects.flat_map(|d| self.entries(*d).unwrap_or_default());
-        name::unknown("collation", name, entries.map(|entry| entry.info.name))
+        // Listing takes milliseconds, and a dump can have many unknown names.
+        static BUILT_IN: LazyLock<Vec<CollationInfo>> = LazyLock::new(|| {
+            let lists = Dialect::ALL
+                .iter()
+                .flat_map(|dialect| Catalog::new().list(*dialect));
+            lists.flatten().collect()
+        });
+        let custom = self.list(Dialect::Custom).unwrap_or_default();
+        let mut all: Vec<_> = BUILT_IN.iter().chain(&custom).collect();
+        all.sort_by_key(|info| Some(info.dialect) != dialect);
+        name::unknown("collation", name, all.iter().map(|info| info.name()))
     }
 }
 

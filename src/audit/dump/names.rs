@@ -7,7 +7,8 @@ use crate::audit::Equivalent;
 use crate::{Catalog, Charset, Collation, Dialect, Error, ErrorKind, Result, name};
 
 /// A dump with more names than this is not one that an engine wrote.
-const MOST_NAMES: usize = 10_000;
+/// More than any engine has.
+const MOST_NAMES: usize = 2000;
 
 /// A charset or a collation that a dump names.
 #[derive(Clone, Debug)]
