@@ -17,6 +17,10 @@ pub fn in_encoding(charset: Charset, text: &str, ours: Option<&[u8]>) -> Option<
 
 /// Why the library refuses bytes that the server reads.
 pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'static str> {
+    let has_four_bytes = input.iter().any(|byte| *byte >= 0xF0);
+    if charset.name() == "firebird:UNICODE_FSS" && has_four_bytes && ours.text.is_none() {
+        return Some(LOW_BITS);
+    }
     let is_high_byte = |byte: u8| (0xD8..=0xDF).contains(&byte);
     let has_surrogate = match charset.name() {
         "mariadb:ucs2" => input.chunks(2).any(|unit| is_high_byte(unit[0])),
