@@ -87,6 +87,8 @@ pub struct CollationInfo {
     pub(crate) casing: Option<Casing>,
     pub(crate) fidelity: Fidelity,
     pub(crate) note: Option<Cow<'static, str>>,
+    /// Why it is approximate if it is made NO PAD.
+    pub(crate) unpadded_note: Option<&'static str>,
     pub(crate) data_version: Cow<'static, str>,
     /// Once the name has modifiers: its length, padding and tie-break without them.
     unmodified: Option<(usize, Pad, bool)>,
@@ -136,6 +138,7 @@ impl CollationInfo {
             casing: None,
             fidelity,
             note: None,
+            unpadded_note: None,
             data_version: data_version.into(),
             unmodified: None,
         }
@@ -205,12 +208,17 @@ impl CollationInfo {
 
     /// How closely it follows its engine.
     pub fn fidelity(&self) -> Fidelity {
-        self.fidelity
+        self.note_on_padding()
+            .map_or(self.fidelity, |_| Fidelity::Approximate)
     }
 
     /// Where it departs from its engine, or the engine from itself.
     pub fn note(&self) -> Option<&str> {
-        self.note.as_deref()
+        self.note_on_padding().or(self.note.as_deref())
+    }
+
+    fn note_on_padding(&self) -> Option<&'static str> {
+        self.unpadded_note.filter(|_| self.pad == Pad::None)
     }
 
     /// The source and version of its weights, such as `cldr-49.0.0` or `glibc-2.36`.

@@ -115,8 +115,8 @@ impl Catalog {
 
     pub(crate) fn open_entry(&self, entry: Entry) -> Result<Collation> {
         let info = &entry.info;
-        if let Some(least) = self.least_fidelity.filter(|least| info.fidelity > *least) {
-            let message = format!("{} is {}, not {least}", info.name, info.fidelity);
+        if let Some(least) = self.least_fidelity.filter(|least| info.fidelity() > *least) {
+            let message = format!("{} is {}, not {least}", info.name, info.fidelity());
             let error = Error::new(ErrorKind::Unsupported, message);
             return Err(error.with_hint(info.note().unwrap_or("it follows the pinned CLDR data")));
         }

@@ -28,8 +28,17 @@ fn the_catalog_has_the_servers_collations_and_ids() {
     let approximate: Vec<_> = approximate.map(|info| info.bare_name()).collect();
     assert_eq!(
         approximate,
-        ["ES_ES_CI_AI", "FR_FR_CI_AI", "FR_CA_CI_AI", "LT_LT"]
+        [
+            "ES_ES_CI_AI",
+            "FR_FR_CI_AI",
+            "FR_CA_CI_AI",
+            "LT_LT",
+            "WIN1251_UA"
+        ]
     );
+    // On the server, "1 " sorts before "1\u{1}" under the first, and after it under the second.
+    let unpadded = ["WIN1252+nopad", "DE_DE+nopad"].map(|name| named(name).info().fidelity());
+    assert_eq!(unpadded, [Fidelity::Approximate, Fidelity::Exact]);
 }
 
 #[test]

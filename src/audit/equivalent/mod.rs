@@ -169,7 +169,7 @@ fn language(info: &CollationInfo) -> Option<&str> {
 fn preference(candidate: &CollationInfo, source: &CollationInfo) -> impl Ord + use<> {
     (
         !name::matches(candidate.bare_name(), source.bare_name()),
-        candidate.fidelity,
+        candidate.fidelity(),
         !candidate.charset.is_utf8(),
         candidate.locale != source.locale,
         language(candidate) != language(source),

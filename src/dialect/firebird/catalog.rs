@@ -31,6 +31,9 @@ pub(super) struct Row {
     /// A line of legacy.txt for each combination of the settable switches.
     #[serde(default)]
     tables: Vec<u16>,
+    /// Whether NO PAD still cuts trailing spaces off, and counts them only when all else is equal.
+    #[serde(default)]
+    pub counts_spaces_last: bool,
     /// The combinations under which the server's ORDER BY disagrees with its operators.
     #[serde(default)]
     pub sorts_otherwise: Vec<u8>,

@@ -18,6 +18,8 @@ static KSC_MOVES: &str = include_str!("../../../compat/firebird/ksc_dictionary.t
 
 const SORTS_OTHERWISE: &str = "Firebird's ORDER BY disagrees with its own comparison operators \
     here; this follows the operators";
+const SPACES_LAST: &str = "under NO PAD, Firebird sorts a trailing space here before the control \
+    characters, and this sorts it after them";
 const ICU_NOTE: &str = "Firebird uses the host's ICU; against ICU 72 this differs on Han order, and \
     on characters that CLDR has added or moved since";
 
@@ -89,6 +91,7 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
     if base.sorts_otherwise.contains(&set) {
         (info.fidelity, info.note) = (Fidelity::Approximate, Some(SORTS_OTHERWISE.into()));
     }
+    info.unpadded_note = base.counts_spaces_last.then_some(SPACES_LAST);
     info.modify(definition.pad, false);
     Ok(Entry { info, recipe })
 }

@@ -34,7 +34,9 @@ pub struct Row {
     pad: &'static str,
     pub set: usize,
     pub settable: usize,
-    no_pad: bool,
+    pub no_pad: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    counts_spaces_last: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     tables: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -138,6 +140,7 @@ fn row(
         set,
         settable: CI | AI,
         no_pad: true,
+        counts_spaces_last: false,
         tables: Vec::new(),
         sorts_otherwise: Vec::new(),
     };
@@ -155,9 +158,12 @@ fn row(
         _ => "trim",
     };
     // KSC_DICTIONARY takes NO PAD, and pads all the same.
-    let is_unpadded = |oracle: &mut Oracle<'_>| Ok(oracle.compare([["1", "1 "]])?[0].is_ne());
-    let unpadded = Oracle::derived(server, charset, &format!("{name} NO PAD"), is_unpadded)?;
-    row.no_pad = unpadded == Some(true);
+    let ask = |oracle: &mut Oracle<'_>| {
+        oracle.compare([["1", "1 "], ["1 ", "1\u{1}"], ["1 1", "1\u{1}1"]])
+    };
+    let answers = Oracle::derived(server, charset, &format!("{name} NO PAD"), ask)?;
+    row.no_pad = answers.as_ref().is_some_and(|answers| answers[0].is_ne());
+    row.counts_spaces_last = answers.is_some_and(|a| row.no_pad && a[1].is_lt() && a[2].is_gt());
     row.settable = 0;
     for (at, switch) in SWITCHES.iter().enumerate() {
         let attribute = match 1 << at {
@@ -207,7 +213,12 @@ fn record_tables(server: &mut Firebird, row: &mut Row, tables: &mut Tables) -> R
             }
             let pairs = pairs.as_deref().filter(|_| set & NO_COMPRESSIONS == 0);
             let (model, mut texts) = infer(oracle, pairs.unwrap_or_default())?;
-            texts.extend(model.units.keys().cloned());
+            let mut units: Vec<Text> = model.units.keys().cloned().collect();
+            units.sort_by_cached_key(|unit| model.key(unit));
+            let crossed = units
+                .windows(2)
+                .flat_map(|p| [p.concat(), [&*p[1], &p[0]].concat()]);
+            texts.extend(crossed.chain(units.clone()));
             // A sort fills its keys up with zeros, and so takes a last NUL for nothing.
             texts.retain(|text| !text.contains(&0));
             // The sort and the operators can put an expansion on different sides of its letters.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use collatrix::internal::firebird::creation;
-use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Fidelity};
+use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Fidelity, Pad};
 
 use super::oracle::{Oracle, Text};
 use super::record::rows;
@@ -159,6 +159,10 @@ impl Checker {
             texts.extend(self.bytes(ours, self.full && is_built_in));
             texts.retain(|text| info.charset().check(text).is_ok());
         }
+        if info.pad() == Pad::None && info.fidelity() == Fidelity::Approximate {
+            // Such a collation's note names the place of trailing spaces among control characters.
+            texts.retain(|text| text.iter().all(|byte| *byte >= b' '));
+        }
         Self::sort(ours, &mut texts);
         let pairs = agree(ours, &texts, &oracle.neighbours(&texts)?)?;
         for text in texts.iter().step_by(texts.len().div_ceil(5000)) {
@@ -233,6 +237,8 @@ pub fn run(full: bool) -> Result<()> {
         if row.order == "table" {
             let others = row.variants().filter(|&set| set != row.set);
             derived.extend(others.map(|set| row.variant_name(set)));
+        }
+        if row.no_pad && row.id.is_some() {
             derived.push(format!("{}+nopad", row.name));
         }
     }
