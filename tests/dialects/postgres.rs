@@ -80,3 +80,20 @@ fn root_is_never_passed_off_as_a_language() {
             .all(|info| info.fidelity() == Fidelity::Approximate && info.note().is_some())
     );
 }
+
+#[test]
+fn a_locale_that_an_encoding_changes_is_approximate() {
+    let fidelity = |name| {
+        collatrix::Catalog::new()
+            .info(name)
+            .unwrap()
+            .fidelity()
+            .to_string()
+    };
+    let names = [
+        "postgres:ja_JP.eucjp",
+        "postgres:ja_JP.UTF-8",
+        "postgres:zh_CN.GB2312",
+    ];
+    assert_eq!(names.map(fidelity), ["approximate", "exact", "exact"]);
+}

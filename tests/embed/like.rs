@@ -76,3 +76,12 @@ fn hostile_patterns_are_matched_or_refused() {
         );
     }
 }
+
+/// As Firebird 5 answers.
+#[test]
+fn octets_have_no_wildcards() {
+    let octets = named("firebird:OCTETS");
+    let matches = ["a%", "a_c", "abc"].map(|pattern| octets.like(pattern).unwrap().matches("abc"));
+    assert_eq!(matches, [false, false, true]);
+    assert!(octets.like_with_escape("a", Some('!')).is_err());
+}

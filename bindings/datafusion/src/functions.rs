@@ -161,7 +161,7 @@ impl ScalarUDFImpl for Function {
 
     fn return_type(&self, _: &[DataType]) -> Result<DataType> {
         Ok(match self.kind {
-            Kind::Key => DataType::BinaryView,
+            Kind::Key => DataType::LargeBinary,
             Kind::Hash => DataType::UInt64,
             Kind::Compare => DataType::Int8,
             Kind::Like | Kind::Holds => DataType::Boolean,

@@ -1,5 +1,9 @@
 //! The records that are in memory.
 
+use std::hint::black_box;
+
+use smallvec::SmallVec;
+
 use super::runs::{push_part, take_part};
 use crate::collation::sort::sort_slots;
 
@@ -76,15 +80,22 @@ fn record(bytes: &[u8], slot: Slot) -> (&[u8], &[u8]) {
 /// Finishes the sort of slots that are in order on the first `depth` bytes of their keys.
 fn refine(bytes: &[u8], slots: &mut [Slot], depth: usize) {
     let rest = |slot: Slot| &record(bytes, slot).0[depth..];
-    for tie in slots.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-        if tie.len() == 1 || usize::from((tie[0] >> 32) as u8) <= STEP {
-            continue;
-        } else if depth >= DEEPEST {
-            tie.sort_unstable_by_key(|slot| (rest(*slot), *slot));
-        } else {
-            (tie.iter_mut()).for_each(|tied| *tied = slot(rest(*tied), *tied as u32));
-            tie.sort_unstable();
-            refine(bytes, tie, depth + STEP);
+    let ties = slots.chunk_by_mut(|a, b| a >> 32 == b >> 32);
+    let mut ties = ties.filter(|tie| tie.len() > 1 && usize::from((tie[0] >> 32) as u8) > STEP);
+    while let some = SmallVec::<[_; 16]>::from_iter(ties.by_ref().take(16))
+        && !some.is_empty()
+    {
+        // Ties are short, so the records of several are fetched at once.
+        let offsets = some.iter().flat_map(|tie| tie.iter().take(8));
+        black_box(offsets.fold(0, |all, slot| all ^ bytes[*slot as u32 as usize]));
+        for tie in some {
+            if depth >= DEEPEST {
+                tie.sort_unstable_by_key(|slot| (rest(*slot), *slot));
+            } else {
+                (tie.iter_mut()).for_each(|tied| *tied = slot(rest(*tied), *tied as u32));
+                tie.sort_unstable();
+                refine(bytes, tie, depth + STEP);
+            }
         }
     }
 }

@@ -36,6 +36,11 @@ pub(super) fn parse(
         Dialect::Mysql | Dialect::Mariadb | Dialect::Scratchbird
     );
     let [many, one] = ['%', '_'].map(|c| Letter::of_char(c, charset));
+    let has_wildcards = charset.name() != "firebird:OCTETS";
+    if !has_wildcards && escape.is_some() {
+        let message = format!("{charset} has no wildcards, and takes no escape character");
+        return Err(Error::new(ErrorKind::InvalidPattern, message));
+    }
     if charset.is_raw() && escape.is_some_and(|c| !c.is_ascii()) {
         let message = format!("the escape character must be one byte in {charset}");
         return Err(Error::new(ErrorKind::InvalidPattern, message));
@@ -86,9 +91,9 @@ pub(super) fn parse(
                     Token::Escaped(next)
                 }
             }
-        } else if is(letter, many) {
+        } else if has_wildcards && is(letter, many) {
             Token::Many
-        } else if is(letter, one) {
+        } else if has_wildcards && is(letter, one) {
             Token::One
         } else {
             Token::Plain(letter)

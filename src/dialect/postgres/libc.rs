@@ -7,6 +7,9 @@ use crate::dialect::{Entry, Recipe};
 use crate::order::glibc;
 use crate::{CollationInfo, Dialect, Fidelity, Result, Strength, name};
 
+/// The locales whose order in a legacy encoding is not that of the same text in UTF-8.
+const DEPARTING: [&str; 3] = ["ja_JP.EUC-JP", "ko_KR.EUC-KR", "uz_UZ.ISO-8859-1"];
+
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Locale {
     C,
@@ -72,6 +75,11 @@ impl Locale {
         if encoding != UTF8 && !locale.encodings().any(|supported| supported == encoding) {
             info.fidelity = Fidelity::Approximate;
             let note = "glibc does not ship this locale in this encoding; it has its UTF-8 order";
+            info.note = Some(note.into());
+        }
+        if DEPARTING.contains(&self.name(encoding).as_str()) {
+            info.fidelity = Fidelity::Approximate;
+            let note = "it has its UTF-8 order, from which glibc departs for a few characters in this encoding";
             info.note = Some(note.into());
         }
         let recipe = Recipe::Embedded {

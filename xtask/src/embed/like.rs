@@ -69,8 +69,10 @@ pub fn ask(
     let repertoire = &repertoire;
     let mut generator = Generator { sample, repertoire };
     let escapes = match subject.engine {
-        Engine::Mariadb => [Some('!'), Some('\\'), Some('%'), Some('_')],
-        _ => [Some('!'), None, Some('%'), Some('a')],
+        Engine::Mariadb => vec![Some('!'), Some('\\'), Some('%'), Some('_')],
+        // The server fails on any escape character here.
+        _ if subject.charset() == "OCTETS" => vec![None; 4],
+        _ => vec![Some('!'), None, Some('%'), Some('a')],
     };
     subject.create(server)?;
     let mut batches = Vec::new();
@@ -84,6 +86,17 @@ pub fn ask(
         }
         // PostgreSQL 18.4 loses a backslash that a run should match; the library does not follow it.
         cases.retain(|case| !is_by_runs || !case.1.contains('\\'));
+        // It also misreads an escaped character of several bytes.
+        let escapes_wide = |pattern: &str| {
+            let mut pairs = pattern.chars().zip(pattern.chars().skip(1));
+            pairs.any(|(c, next)| Some(c) == escape && !next.is_ascii())
+        };
+        cases.retain(|case| !is_by_runs || !escapes_wide(&case.1));
+        // MariaDB's Persian takes two of these for Arabic vowel marks.
+        let is_mistaken = |c| {
+            subject.name().contains("uca1400_persian") && ('\u{2E40}'..='\u{2E5F}').contains(&c)
+        };
+        cases.retain(|case| !case.0.contains(is_mistaken) && !case.1.contains(is_mistaken));
         // Where Firebird ignores accents it also joins spacing marks, and the library does not.
         let joins = |text: &str| {
             let indic: String = text.chars().filter(|c| *c >= '\u{900}').collect();
@@ -119,9 +132,7 @@ fn answer(
     let operand = |column| server.collate(column, subject.charset(), &subject.sql_name);
     let clause = match (subject.engine, escape) {
         (Engine::Firebird, None) => String::new(),
-        (Engine::Firebird, Some(c)) if subject.charset() != "OCTETS" => {
-            format!("ESCAPE _utf8 '{c}'")
-        }
+        (Engine::Firebird, Some(c)) => format!("ESCAPE _utf8 '{c}'"),
         (Engine::Mariadb, Some('\\')) => String::new(),
         _ => format!("ESCAPE '{}'", String::from_iter(escape)),
     };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use collatrix::{Catalog, Collation, Dialect};
+use collatrix::{Catalog, Collation, Dialect, Fidelity};
 
 use super::definitions::{self, with_codeset};
 use super::{check, libc};
@@ -30,7 +30,7 @@ pub fn repertoire(server: &mut Postgres) -> Result<Vec<char>> {
     Ok(String::from_utf8(held)?.chars().collect())
 }
 
-/// One supported locale for each order in each encoding but UTF8, by encoding.
+/// One exact locale for each order in each encoding but UTF8, by encoding.
 fn legacy_locales() -> Result<BTreeMap<String, Vec<(String, String)>>> {
     let listed = Catalog::new().list(Dialect::Postgres)?;
     let mut by_encoding = BTreeMap::<_, BTreeMap<_, _>>::new();
@@ -38,7 +38,9 @@ fn legacy_locales() -> Result<BTreeMap<String, Vec<(String, String)>>> {
     for (locale, codeset) in definitions::supported()? {
         let name = with_codeset(&locale, &codeset);
         let info = listed.iter().find(|info| info.bare_name() == name);
-        if let Some(info) = info.filter(|_| codeset != "UTF-8") {
+        if let Some(info) =
+            info.filter(|info| codeset != "UTF-8" && info.fidelity() == Fidelity::Exact)
+        {
             let encoding = info.charset().name().trim_start_matches("postgres:");
             let order = groups.iter().position(|(_, all)| all.contains(&locale));
             let orders = by_encoding.entry(encoding.to_owned()).or_default();

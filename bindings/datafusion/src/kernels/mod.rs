@@ -18,9 +18,9 @@ pub(crate) mod texts;
 
 use collatrix::{Collation, Like};
 use datafusion::arrow::array::{
-    Array, AsArray, BinaryViewArray, BinaryViewBuilder, BooleanArray, Datum, Int8Array,
-    UInt32Array, UInt64Array,
+    Array, AsArray, BooleanArray, Datum, Int8Array, LargeBinaryArray, UInt32Array, UInt64Array,
 };
+use datafusion::arrow::buffer::OffsetBuffer;
 use datafusion::arrow::compute::{SortOptions, take};
 use datafusion::arrow::error::ArrowError;
 
@@ -29,27 +29,28 @@ use self::texts::{Form, Texts, in_form};
 type Result<T> = std::result::Result<T, ArrowError>;
 
 /// The sort key of each value.
-pub fn keys(collation: &Collation, array: &dyn Array) -> Result<BinaryViewArray> {
+///
+/// The keys are not views, which DataFusion merges only after converting them to its row format.
+pub fn keys(collation: &Collation, array: &dyn Array) -> Result<LargeBinaryArray> {
     if let Some(dictionary) = array.as_any_dictionary_opt()
         && dictionary.values().len() <= array.len()
     {
         let distinct = keys(collation, dictionary.values())?;
         return Ok(take(&distinct, dictionary.keys(), None)?
-            .as_binary_view()
+            .as_binary()
             .clone());
     }
-    let (texts, mut key) = (Texts::new(array)?, Vec::new());
-    let mut keys = BinaryViewBuilder::with_capacity(array.len());
+    let (texts, mut keys) = (Texts::new(array)?, Vec::new());
+    let mut offsets = Vec::with_capacity(array.len() + 1);
+    offsets.push(0);
     in_form!(texts.form, |input| for text in texts.iter() {
-        let Some(text) = text else {
-            keys.append_null();
-            continue;
-        };
-        key.clear();
-        collation.write_key(&input(text), &mut key);
-        keys.try_append_value(&key)?;
+        if let Some(text) = text {
+            collation.write_key(&input(text), &mut keys);
+        }
+        offsets.push(keys.len() as i64);
     });
-    Ok(keys.finish())
+    keys.shrink_to_fit();
+    LargeBinaryArray::try_new(OffsetBuffer::new(offsets.into()), keys.into(), texts.nulls)
 }
 
 /// The [stable hash](Collation::hash) of each value.
