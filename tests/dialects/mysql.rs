@@ -1,5 +1,4 @@
-//! MySQL and MariaDB: names, ids and quirks. The weight strings are MariaDB 10.11's, or follow from
-//! DUCET 9.0.0.
+//! MySQL and MariaDB: names, ids and quirks. The answers are MySQL 8.4's and MariaDB 10.11's.
 
 use collatrix::{Catalog, Collation, Dialect, Encoded, ErrorKind, Fidelity, Pad, WeightStrings};
 
@@ -15,7 +14,7 @@ fn the_catalogs_are_whole() {
             .iter()
             .filter(|info| info.fidelity() == Fidelity::Exact)
             .count(),
-        283
+        285
     );
     for (dialect, id, name) in [
         (Dialect::Mysql, 255, "mysql:utf8mb4_0900_ai_ci"),
@@ -60,6 +59,10 @@ fn the_quirks_are_kept() {
     assert_chain("mysql:utf8mb4_ja_0900_as_cs_ks", "あ < ア < い");
     assert_chain("mysql:latin1_german2_ci", "ad < ae = ä < af < ss = ß");
     assert_chain("mysql:latin1_swedish_ci", "y = ü < z < å < ä < ö < я");
+    assert_chain("mysql:euckr_korean_ci", "갂 = 갵");
+    assert_chain("mariadb:euckr_korean_ci", "갂 < 갵");
+    assert_chain("mysql:gb18030_chinese_ci", "a = A < z < 啊 < 八");
+    assert_chain("mysql:utf8mb4_lt_0900_ai_ci", "i < i\u{307}\u{300}");
     assert_chain("mysql:utf16_bin", "\u{FF9D} < \u{10384}");
 }
 
@@ -67,6 +70,29 @@ fn the_quirks_are_kept() {
 fn weight_strings_are_the_engines() {
     for (name, text, expected) in [
         ("mariadb:latin1_german2_ci", "äa ", &b"AEA "[..]),
+        ("mysql:tis620_thai_ci", "a\0b", b"\x61\x20\x20"),
+        ("mariadb:tis620_thai_ci", "a\0b", b"\x61\x00\x62"),
+        ("mysql:gb18030_chinese_ci", "a啊", b"\x41\xFF\xA0\x00\x08"),
+        (
+            "mysql:gb18030_unicode_520_ci",
+            "a啊",
+            b"\x12\x0F\xFB\x40\xD5\x4A",
+        ),
+        (
+            "mysql:utf8mb4_lt_0900_ai_ci",
+            "i\u{307}\u{300}",
+            b"\x1D\x32\x00\x00",
+        ),
+        (
+            "mysql:utf8mb4_zh_0900_as_cs",
+            "e\u{302}\u{304}",
+            b"\xBE\x27\x00\x00\x00\x20\x01\x16\x00\x00\x00\x02",
+        ),
+        (
+            "mysql:utf8mb4_zh_0900_as_cs",
+            "\u{FFFD}",
+            b"\xFA\x5F\x00\x00\x00\x20\x00\x00\x00\x02",
+        ),
         ("mariadb:utf8mb4_bin", "é", b"\0\0\xE9"),
         ("mariadb:utf8mb4_unicode_ci", "ß", b"\x0F\xEA\x0F\xEA"),
         (

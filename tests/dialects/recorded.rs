@@ -32,6 +32,11 @@ fn mariadb() {
 }
 
 #[test]
+fn mysql() {
+    assert_eq!(check("mysql", include_str!("answers/mysql.txt")), 286);
+}
+
+#[test]
 fn postgres() {
     assert!(check("postgres", include_str!("answers/postgres.txt")) > 90);
 }

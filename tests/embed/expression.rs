@@ -81,7 +81,7 @@ fn derive(dialect: Dialect, words: &[&str]) -> Result<String, Error> {
                 let collation = rules.compare(stack.iter().map(|operand| &operand.0))?;
                 convert(&stack, &collation)?;
                 return Ok(match dialect {
-                    Dialect::Mariadb => collation.info().bare_name().to_owned(),
+                    Dialect::Mysql | Dialect::Mariadb => collation.info().bare_name().to_owned(),
                     _ => signature(&collation),
                 });
             }

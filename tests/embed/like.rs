@@ -32,6 +32,7 @@ fn each_dialect_has_its_own_meaning() {
         ("mysql:utf8mb4_unicode_ci", "ß", "s%", false),
         ("mysql:utf8mb4_bin", "xxx ", "xxx_", true),
         ("mysql:utf8mb4_bin", "xxx ", "xxx", false),
+        ("mysql:utf8mb4_ja_0900_as_cs_ks", "あ", "ア", true),
         ("mariadb:utf8mb4_uca1400_ai_cs", "á", "a", false),
         ("mariadb:utf8mb4_uca1400_swedish_ai_cs", "Ä", "Æ", false),
         (
@@ -43,6 +44,8 @@ fn each_dialect_has_its_own_meaning() {
         ("firebird:UNICODE_CI_AI", "\u{1FE2}", "\u{1FE3}", true),
         ("firebird:UNICODE_CI", "a", "a]", false),
         (primary, "Straße", "strass%", true),
+        (primary, "a\\b", "A\\\\B", true),
+        (primary, "e", "\\É", true),
         (primary, "ß", "_", true),
         (primary, "ß", "s_", false),
         ("sqlite:BINARY", "Ab", "aB", true),
@@ -52,6 +55,19 @@ fn each_dialect_has_its_own_meaning() {
             expected,
             "{name}: {text} {pattern}"
         );
+    }
+}
+
+#[test]
+fn a_wildcard_can_be_the_escape_character_in_mysql_and_not_in_mariadb() {
+    for (name, expected) in [
+        ("mysql:utf8mb4_general_ci", false),
+        ("mariadb:utf8mb4_general_ci", true),
+    ] {
+        let collation = named(name);
+        let like = collation.like_with_escape("a%%", Some('%')).unwrap();
+        assert!(like.matches("a%"), "{name}");
+        assert_eq!(like.matches("ab"), expected, "{name}");
     }
 }
 

@@ -12,10 +12,7 @@ const MOST_NAMES: usize = 8;
 fn check_of(dialect: Dialect) -> &'static str {
     match dialect {
         Dialect::Mariadb => "against MariaDB 10.11, on every character and on fresh strings",
-        Dialect::Mysql => {
-            "205 against [captures of MySQL 8](mysql.md#checking-against-mysql-8), and 64 more as the \
-             collations of MariaDB whose tables they share; for the rest see below"
-        }
+        Dialect::Mysql => "against MySQL 8.4, on every character and on fresh strings",
         Dialect::Postgres => {
             "against PostgreSQL 15 and 18, on every character and on fresh strings; \
              [differences in ICU](postgres.md#icu)"
@@ -27,11 +24,6 @@ fn check_of(dialect: Dialect) -> &'static str {
         _ => "against [their rules](small-dialects.md) alone",
     }
 }
-
-const UNCAPTURED: &str = "\
-No capture covers 17 of MySQL's collations. The 0900 collations of `nb`, `nn`, `sr_latn`, `bs`, `bg`, \
-`gl` and `mn_cyrl` have the order of a language that is covered, and `utf8mb4_0900_bin` goes by bytes. \
-The three of `gb18030` are approximate.";
 
 pub fn run() -> Result<()> {
     let mut page = String::from(
@@ -79,7 +71,7 @@ pub fn run() -> Result<()> {
     }
     writeln!(
         page,
-        "\n{UNCAPTURED}\n\n## Approximate collations\n\n| Dialect | Collations | Why |\n|---|---|---|"
+        "\n## Approximate collations\n\n| Dialect | Collations | Why |\n|---|---|---|"
     )?;
     for ((_, dialect, reason), mut names) in reasons {
         if names.len() > MOST_NAMES {

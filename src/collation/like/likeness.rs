@@ -34,7 +34,7 @@ pub(in crate::collation) enum Apart {
     /// In MySQL's East Asian charsets.
     MultiByte,
     /// In UCA collations, those on the pages whose weights the engine computes and does not store.
-    /// A tailoring may also part a few characters from others of their weight.
+    /// A tailoring may also part a few characters from others of their weight, or join the kana.
     Implicit {
         pages: &'static Classes,
         parted: Option<&'static Classes>,
@@ -99,14 +99,18 @@ impl Collation {
         if !charset.is_utf8() && charset.min_bytes() == 1 && !has(&["gb18030"]) {
             return Likeness::Weights(Apart::MultiByte);
         }
+        let tailoring = name.split_once('_').map_or(name, |(_, rest)| rest);
         let family = match () {
-            () if has(&["_general_", "_tolower_", "_0900_", "gb18030"]) => "",
+            () if has(&["_general_", "_tolower_"]) => "",
+            () if has(&["_ja_0900_", "_zh_0900_"]) => tailoring.trim_end_matches("_ks"),
+            () if has(&["_0900_"]) => name
+                .get(name.len() - "0900_ai_ci".len()..)
+                .unwrap_or_default(),
             () if has(&["_uca1400_"]) => name.get(name.len() - "ai_ci".len()..).unwrap_or_default(),
             () if has(&["_w2"]) => "thai_520_w2",
             () if has(&["_520_", "_myanmar_"]) => "unicode_520_ci",
             () => "unicode_ci",
         };
-        let tailoring = name.split_once('_').map_or(name, |(_, rest)| rest);
         let parted = Classes::named(&format!("*_{}", tailoring.replace("nopad_", "")));
         let pages = Classes::named(family);
         Likeness::Weights(pages.map_or(Apart::None, |pages| Apart::Implicit { pages, parted }))

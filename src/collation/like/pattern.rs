@@ -7,8 +7,7 @@ use crate::{Collation, Dialect, Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) enum Token {
-    Plain(Letter),
-    Escaped(Letter),
+    Literal(Letter),
     /// `_`.
     One,
     /// `%`, however many in a row.
@@ -18,7 +17,7 @@ pub(super) enum Token {
 impl Token {
     pub fn letter(&self) -> Option<Letter> {
         match self {
-            Self::Plain(letter) | Self::Escaped(letter) => Some(*letter),
+            Self::Literal(letter) => Some(*letter),
             Self::One | Self::Many => None,
         }
     }
@@ -52,11 +51,12 @@ pub(super) fn parse(
             false => Letter::of_char(c, charset),
         },
     );
-    // In MySQL a wildcard stays one, even if it is named as the escape character. The exception is
+    let is_mariadb = dialect == Dialect::Mariadb;
+    // In MariaDB a wildcard stays one, even if it is named as the escape character. The exception is
     // `_` in most collations of Unicode, unless it is last or follows a `%`.
     let is_unicode = charset.min_bytes() > 1
         || (charset.is_utf8() && !collation.info().bare_name().ends_with("_bin"));
-    let escape = escape.filter(|e| !is_mysql || (*e != many && (*e != one || is_unicode)));
+    let escape = escape.filter(|e| !is_mariadb || (*e != many && (*e != one || is_unicode)));
     // Firebird folds the pattern before it reads it, so `X` serves for the escape character `x`.
     let is = |a: Letter, b: Letter| match (dialect, collation.matching()) {
         (Dialect::Firebird, Matching::Letters(likeness)) => {
@@ -75,10 +75,10 @@ pub(super) fn parse(
                 .with_hint("write the escape character twice to match it")
                 .at(start as u64)
         };
-        let token = if is_escape(letter) && !(is_mysql && letter == one && follows_many) {
+        let token = if is_escape(letter) && !(is_mariadb && letter == one && follows_many) {
             match letters.next() {
-                None if is_mysql && letter == one => Token::One,
-                None if is_mysql => Token::Plain(letter),
+                None if is_mariadb && letter == one => Token::One,
+                None if is_mysql => Token::Literal(letter),
                 None => return Err(invalid("the LIKE pattern ends with its escape character")),
                 Some((next, next_end)) => {
                     let is_special = is(next, many) || is(next, one) || is_escape(next);
@@ -88,7 +88,7 @@ pub(super) fn parse(
                         ));
                     }
                     (end, count) = (next_end, count + 1);
-                    Token::Escaped(next)
+                    Token::Literal(next)
                 }
             }
         } else if has_wildcards && is(letter, many) {
@@ -96,7 +96,7 @@ pub(super) fn parse(
         } else if has_wildcards && is(letter, one) {
             Token::One
         } else {
-            Token::Plain(letter)
+            Token::Literal(letter)
         };
         (start, count) = (end, count + 1);
         follows_many = token == Token::Many || (follows_many && token == Token::One);

@@ -8,9 +8,9 @@ use std::ops::{ControlFlow, Range};
 use smallvec::SmallVec;
 
 use super::pattern::Token;
+use crate::Collation;
 use crate::collation::letter::{Kind, Letter};
 use crate::order::{Form, Mode, Sink};
-use crate::{Collation, Dialect};
 
 /// After this many characters in a row that leave a key as it was, further ones are passed over.
 /// It is the most marks that Unicode's stream-safe format lets a letter have.
@@ -22,8 +22,7 @@ pub(super) struct Runs(Vec<Step>);
 
 enum Step {
     Run(Run),
-    /// One character: this one, or any.
-    One(Option<Letter>),
+    One,
     Many,
 }
 
@@ -147,7 +146,6 @@ impl Run {
 
 impl Runs {
     pub fn new(collation: &Collation, tokens: &[Token]) -> Self {
-        let info = collation.info();
         let (mut steps, mut letters) = (Vec::new(), Vec::new());
         let end_run = |letters: &mut Vec<Letter>| {
             let letters = std::mem::take(letters);
@@ -155,16 +153,8 @@ impl Runs {
         };
         for token in tokens {
             match *token {
-                // PostgreSQL compares an escaped character as it stands, unless a run has begun.
-                Token::Escaped(letter)
-                    if info.dialect == Dialect::Postgres && letters.is_empty() =>
-                {
-                    steps.push(Step::One(Some(letter)));
-                }
-                Token::Plain(letter) | Token::Escaped(letter) => letters.push(letter),
-                Token::One => {
-                    steps.extend(end_run(&mut letters).into_iter().chain([Step::One(None)]))
-                }
+                Token::Literal(letter) => letters.push(letter),
+                Token::One => steps.extend(end_run(&mut letters).into_iter().chain([Step::One])),
                 Token::Many => steps.extend(end_run(&mut letters).into_iter().chain([Step::Many])),
             }
         }
@@ -188,17 +178,13 @@ impl Runs {
                     continue;
                 }
                 // `%_` is `_%`.
-                Step::One(None) if is_open => {
+                Step::One if is_open => {
                     places = reader.first(rest).iter().map(|l| first + l.1).collect();
                     continue;
                 }
-                Step::One(wanted) if is_open => {
-                    let found = reader.letters(rest).filter(|l| Some(l.0) == *wanted);
-                    next.extend(found.map(|(_, end)| first + end));
-                }
-                Step::One(wanted) => next.extend(places.iter().filter_map(|&place| {
-                    let (letter, len) = reader.first(text.get(place..)?)?;
-                    wanted.is_none_or(|w| w == letter).then_some(place + len)
+                Step::One => next.extend(places.iter().filter_map(|&place| {
+                    let (_, len) = reader.first(text.get(place..)?)?;
+                    Some(place + len)
                 })),
                 Step::Run(run) => {
                     let wants_first = matches!(self.0.get(at + 1), Some(Step::Many));

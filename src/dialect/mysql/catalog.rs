@@ -44,7 +44,7 @@ pub(super) struct Row {
     ids: BTreeMap<Text, u32>,
     /// A table's name, `bytes` or `code points`. A star stands for the charset.
     table: Text,
-    /// The table of `WEIGHT_STRING`, where that differs; `none` if it is not known.
+    /// The table of `WEIGHT_STRING`, where that differs.
     pub weight_string: Option<Text>,
     /// What the collation does that its table cannot say.
     #[serde(default)]

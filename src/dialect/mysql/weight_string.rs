@@ -1,9 +1,11 @@
 //! The SQL function `WEIGHT_STRING`.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::{Weighted, catalog};
 use crate::order::Form;
+use crate::order::table::Rewritten;
 use crate::{Charset, Collation, Dialect, Error, ErrorKind, Input, Result};
 
 enum Weigher {
@@ -12,6 +14,8 @@ enum Weigher {
     CodePoints(usize),
     /// With what comes between two levels.
     Weighted(Weighted, &'static [u8]),
+    /// MySQL's Thai, which stops at a NUL and weighs the rest as spaces.
+    UpToNul(Arc<Rewritten>),
 }
 
 /// Gives the bytes of MySQL's and MariaDB's `WEIGHT_STRING(text)`, for an engine that must return
@@ -41,24 +45,21 @@ impl WeightStrings {
             dialect @ (Dialect::Mysql | Dialect::Mariadb) => catalog::member(dialect, name)?,
             _ => None,
         };
-        let member = member
-            .filter(|m| m.row.weight_string != Some("none"))
-            .ok_or_else(|| {
-                let message = format!("WEIGHT_STRING is not known for {}", info.name());
-                Error::new(ErrorKind::Unsupported, message)
-            })?;
+        let member = member.ok_or_else(|| {
+            let message = format!("WEIGHT_STRING is not known for {}", info.name());
+            Error::new(ErrorKind::Unsupported, message)
+        })?;
         let (table, charset) = (member.table(), info.charset());
         let weigher = match member.row.weight_string.unwrap_or(&table) {
             "bytes" => Weigher::Bytes,
             "code points" => Weigher::CodePoints(2 + usize::from(charset.can_hold_char(char::MAX))),
-            table => Weigher::Weighted(
-                Weighted::new(table, member.form.levels, member.row.quirk, charset)?,
-                if table.starts_with("mysql/") {
-                    &[0, 0]
-                } else {
-                    &[]
-                },
-            ),
+            table => match Weighted::new(table, member.form.levels, member.row.quirk, charset)? {
+                Weighted::Rewritten(order) if charset.name() == "mysql:tis620" => {
+                    Weigher::UpToNul(order)
+                }
+                order if table.starts_with("mysql/") => Weigher::Weighted(order, &[0, 0]),
+                order => Weigher::Weighted(order, &[]),
+            },
         };
         Ok(Self { weigher, charset })
     }
@@ -73,6 +74,14 @@ impl WeightStrings {
                 order.weight_string(text, form, separator)
             }
             Weigher::Weighted(Weighted::Rewritten(order), _) => order.weight_string(text, form),
+            Weigher::UpToNul(order) => {
+                let len = self.spell(text, form)?.len();
+                let head = text.split(|&byte| byte == 0).next().unwrap_or_default();
+                order.weight_string(head, form).map(|mut string| {
+                    string.resize(len, b' ');
+                    string
+                })
+            }
             Weigher::Bytes | Weigher::CodePoints(_) => None,
         };
         // Spelling the text out also finds the place of any fault.

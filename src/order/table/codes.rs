@@ -14,6 +14,23 @@ use crate::{Charset, IcuData, Result};
 pub(super) const FOREIGN: u32 = 0x8000_0000;
 /// Added to a byte that is part of no character.
 pub(super) const ILL_FORMED: u32 = FOREIGN + 0x11_0000;
+/// Where the codes start that stand for GB 18030's four-byte sequences with no character.
+const UNASSIGNED: u32 = 0x12_0000;
+
+/// The code that tables of code points give to a four-byte sequence of GB 18030 with no character.
+pub fn unassigned_code(bytes: u32) -> Option<u32> {
+    let [
+        a @ 0x81..=0xFE,
+        b @ b'0'..=b'9',
+        c @ 0x81..=0xFE,
+        d @ b'0'..=b'9',
+    ] = bytes.to_be_bytes()
+    else {
+        return None;
+    };
+    let [a, b, c, d] = [a - 0x81, b - b'0', c - 0x81, d - b'0'].map(u32::from);
+    Some(UNASSIGNED + ((a * 10 + b) * 126 + c) * 10 + d)
+}
 
 /// Reads one form of input for one table.
 #[derive(Clone, Copy)]
@@ -56,7 +73,7 @@ impl Reader {
                 let unit = charset.first_unit(text)?;
                 let code = match self {
                     Self::Native(_) => unit.code,
-                    _ => unit.char.map(u32::from),
+                    _ => (unit.char.map(u32::from)).or_else(|| unassigned_code(unit.code?)),
                 };
                 code.map(|code| (code, unit.len))
             }

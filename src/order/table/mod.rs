@@ -17,6 +17,7 @@ mod store;
 mod tests;
 mod weights;
 
+pub use codes::unassigned_code;
 pub(crate) use levels::{Level, Settings};
 pub(crate) use order::TableOrder;
 pub(crate) use rewritten::{Rewrite, Rewritten};

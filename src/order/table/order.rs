@@ -335,9 +335,11 @@ impl TableOrder {
         let unit = 1 + usize::from(matches!(style, Style::Wide | Style::Uca));
         let mut string = Vec::with_capacity(text.len() * unit);
         for weight in self.primaries(text, form) {
-            let weight = u32::try_from(weight).ok()?;
+            // The greatest weight, which GB 18030 has, reads as the least of the unlisted ones.
+            let weight = u32::try_from(weight - u64::from(weight == 1 << 32)).ok()?;
             let len = match (style, weight as u8) {
-                (Style::Uca, _) if weight as u16 != 0 => 4,
+                (Style::MultiByte, _) if weight >= 0xFF00_0000 => 4,
+                (Style::Uca, _) if weight as u16 != 0 && weight > 0xFFFF => 4,
                 (_, len @ 1..4) => len.into(),
                 _ => unit.max(4 - weight.trailing_zeros() as usize / 8),
             };

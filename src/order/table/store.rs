@@ -5,7 +5,7 @@
 //! before, because neighbouring codes have neighbouring weights.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::weights::{Element, Run, Sequence, Style, Table};
 use crate::{Error, ErrorKind, Result};
@@ -18,10 +18,14 @@ static PACKS: [&[u8]; 3] = [
 
 const STYLES: [Style; 4] = [Style::Bytes, Style::MultiByte, Style::Wide, Style::Uca];
 
+/// The tables that have been unpacked, by name.
+fn open() -> MutexGuard<'static, BTreeMap<String, Arc<Table>>> {
+    static OPEN: Mutex<BTreeMap<String, Arc<Table>>> = Mutex::new(BTreeMap::new());
+    OPEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// The embedded table with this name. It is unpacked once, and then shared.
 pub fn embedded(name: &str) -> Result<Arc<Table>> {
-    static OPEN: Mutex<BTreeMap<String, Arc<Table>>> = Mutex::new(BTreeMap::new());
-    let open = || OPEN.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(table) = open().get(name) {
         return Ok(table.clone());
     }
@@ -34,12 +38,13 @@ pub fn embedded(name: &str) -> Result<Arc<Table>> {
     Ok(open().entry(name.to_owned()).or_insert(table).clone())
 }
 
-/// The bytes of a pack of these tables, each with its name. A patch's base must be among them.
+/// The bytes of a pack of these tables, each with its name. A patch's base must be among them,
+/// or [`embedded`].
 pub fn pack(tables: &[(String, Arc<Table>)]) -> Vec<u8> {
-    let mut pack = Writer::default();
+    let (mut pack, embedded) = (Writer::default(), Vec::from_iter(open().clone()));
     for (name, table) in tables {
         let is_base = |other| table.base.as_ref().is_some_and(|b| Arc::ptr_eq(b, other));
-        let base = tables.iter().find(|(_, t)| is_base(t));
+        let base = tables.iter().chain(&embedded).find(|(_, t)| is_base(t));
         let mut body = Writer::default();
         body.table(table, base.map_or("", |(name, _)| name));
         pack.bytes(name.as_bytes());

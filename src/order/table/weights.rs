@@ -10,8 +10,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 #[derive(Clone, Copy, Debug, Default, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub struct Element {
     /// The engine's bytes, aligned to the left. The two halves of an implicit weight are one
-    /// weight here. Outside [`Style::Uca`], a weight that ends in a zero byte too many to be told
-    /// from its alignment has its length in the last byte.
+    /// weight here. A weight that ends in a zero byte too many to be told from its alignment has
+    /// its length in the last byte; in [`Style::Uca`] that is 0000 alone.
     pub primary: u32,
     /// The weight at the second level.
     pub secondary: u16,

@@ -82,7 +82,9 @@ pub fn standards() -> Vec<Entry> {
     STANDARDS.into_iter().flat_map(group).collect()
 }
 
-pub fn mariadb(server: &mut dyn Server) -> Result<Vec<Entry>> {
+pub fn mysql(server: &mut dyn Server) -> Result<Vec<Entry>> {
+    let version = server.version()?.to_lowercase();
+    let dialect = version.split(' ').next().unwrap_or_default();
     let rows = server.query(
         "SELECT s.character_set_name, maxlen, id, default_collate_name \
          FROM information_schema.character_sets s JOIN information_schema.collations \
@@ -90,36 +92,15 @@ pub fn mariadb(server: &mut dyn Server) -> Result<Vec<Entry>> {
     )?;
     let mut entries = Vec::new();
     for row in rows {
-        let mut entry = Entry::new(format!("mariadb:{}", row.text(0)?), row.number(1)?);
+        let mut entry = Entry::new(format!("{dialect}:{}", row.text(0)?), row.number(1)?);
         entry.id = Some(row.number(2)?);
-        entry.default_collation = Some(format!("mariadb:{}", row.text(3)?));
+        entry.default_collation = Some(format!("{dialect}:{}", row.text(3)?));
         entry
             .aliases
             .extend((row.text(0)? == "utf8mb3").then(|| "utf8".into()));
         entries.push(entry);
     }
     Ok(entries)
-}
-
-/// MySQL 8 has MariaDB's charsets, one more, and another default for `utf8mb4`.
-pub fn mysql(mariadb: &[Entry]) -> Vec<Entry> {
-    let mut entries = mariadb.to_vec();
-    entries.push(Entry::new("mariadb:gb18030".into(), 4));
-    for entry in &mut entries {
-        let own = match entry.bare_name() {
-            "utf8mb4" => Some((255, "mysql:utf8mb4_0900_ai_ci")),
-            "gb18030" => Some((248, "mysql:gb18030_chinese_ci")),
-            _ => None,
-        };
-        if let Some((id, collation)) = own {
-            (entry.id, entry.default_collation) = (Some(id), Some(collation.into()));
-        }
-        for name in std::iter::once(&mut entry.name).chain(&mut entry.default_collation) {
-            *name = name.replace("mariadb:", "mysql:");
-        }
-    }
-    entries.sort_by(|a, b| a.name.cmp(&b.name));
-    entries
 }
 
 /// The server cannot list its aliases, but it says what each of these means.

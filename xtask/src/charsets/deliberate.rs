@@ -10,7 +10,7 @@ pub fn in_encoding(charset: Charset, text: &str, ours: Option<&[u8]>) -> Option<
         _ if ours.is_some() => None,
         "postgres:MULE_INTERNAL" if text.is_empty() => Some(NO_MAPPING),
         "firebird:UNICODE_FSS" if text.chars().any(|c| c > '\u{FFFF}') => Some(SUPPLEMENTARY),
-        "mariadb:tis620" if text.chars().any(|c| c > '\u{FFFF}') => Some(LOW_BITS),
+        "mysql:tis620" | "mariadb:tis620" if text.chars().any(|c| c > '\u{FFFF}') => Some(LOW_BITS),
         _ => None,
     }
 }
@@ -23,11 +23,17 @@ pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'s
     }
     let is_high_byte = |byte: u8| (0xD8..=0xDF).contains(&byte);
     let has_surrogate = match charset.name() {
-        "mariadb:ucs2" => input.chunks(2).any(|unit| is_high_byte(unit[0])),
-        "mariadb:utf32" => input
+        "mysql:ucs2" | "mariadb:ucs2" => input.chunks(2).any(|unit| is_high_byte(unit[0])),
+        "mysql:utf32" | "mariadb:utf32" => input
             .chunks(4)
             .any(|unit| matches!(unit, [0, 0, high, _] if is_high_byte(*high))),
-        "mariadb:binary" | "mariadb:utf8mb3" | "mariadb:utf8mb4" | "firebird:UNICODE_FSS" => input
+        "mysql:binary"
+        | "mariadb:binary"
+        | "mysql:utf8mb3"
+        | "mariadb:utf8mb3"
+        | "mysql:utf8mb4"
+        | "mariadb:utf8mb4"
+        | "firebird:UNICODE_FSS" => input
             .windows(2)
             .any(|pair| matches!(pair, [0xED, 0xA0..=0xBF])),
         _ => false,

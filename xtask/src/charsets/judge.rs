@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use crate::engines::{Firebird, Mariadb, Postgres, Row, Server, hex};
+use crate::engines::{Firebird, Mysql, Postgres, Row, Server, hex};
 
 /// What a judge makes of some bytes.
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
@@ -39,38 +39,32 @@ fn question_marks(bytes: &[u8]) -> usize {
     bytes.iter().filter(|&&byte| byte == b'?').count()
 }
 
-impl Mariadb {
-    /// Selects `columns` for each input, which they call `b`.
-    fn for_each(&mut self, columns: &str, inputs: &[impl AsRef<[u8]>]) -> Result<Vec<Row>> {
-        let mut rows = Vec::new();
-        // The server copies the variable for each row, so a batch takes quadratic time.
-        for inputs in inputs.chunks(2000) {
-            // Slots of one width, each with a length first, are far quicker than a row for each.
-            let width = inputs.iter().map(|b| b.as_ref().len()).max().unwrap_or(0) + 1;
-            let mut slots = Vec::new();
-            for input in inputs.iter().map(AsRef::as_ref) {
-                slots.push(input.len().try_into()?);
-                slots.extend(input);
-                slots.resize(slots.len().next_multiple_of(width), 0);
-            }
-            let (slots, last) = (hex(&slots), inputs.len() - 1);
-            self.execute(&format!("SET @s = x'{slots}', max_error_count = 0"))?;
-            rows.extend(self.query(&format!(
-                "SELECT {columns} FROM (SELECT CAST(SUBSTR(@s, seq * {width} + 2, \
-                 ASCII(SUBSTR(@s, seq * {width} + 1, 1))) AS BINARY) AS b FROM seq_0_to_{last}) t"
-            ))?);
-        }
+impl Mysql {
+    /// Selects `columns` for each input, which they call `b`. In `own` they find what a column of
+    /// the charset makes of it.
+    fn for_each(
+        &mut self,
+        charset: &str,
+        columns: &str,
+        inputs: &[impl AsRef<[u8]>],
+    ) -> Result<Vec<Row>> {
+        let row = |input| format!("(x'{}', NULL)", hex(AsRef::as_ref(input)));
+        let rows: Vec<String> = inputs.iter().map(row).collect();
+        let own = format!("b VARBINARY(255), own VARCHAR(255) CHARACTER SET {charset}");
+        self.replace_table("inputs", &own, &rows)?;
+        self.execute("SET max_error_count = 0")?;
+        self.execute("UPDATE IGNORE inputs SET own = b")?;
+        let rows = self.query(&format!("SELECT {columns} FROM inputs"))?;
         ensure!(rows.len() == inputs.len(), "rows are missing");
         Ok(rows)
     }
 }
 
-/// MariaDB writes `?` for whatever it cannot read or convert.
-impl Judge for Mariadb {
+/// Bytes are well-formed if a column keeps them. The servers write `?` for what they cannot convert.
+impl Judge for Mysql {
     fn decode(&mut self, charset: &str, inputs: &[Vec<u8>]) -> Result<Vec<Reading>> {
-        let own = format!("CONVERT(b USING {charset})");
-        let columns = format!("CHAR_LENGTH({own}), CONVERT({own} USING utf8mb4), {own}");
-        let rows = self.for_each(&columns, inputs)?;
+        let columns = "CHAR_LENGTH(own), CONVERT(own USING utf8mb4), own";
+        let rows = self.for_each(charset, columns, inputs)?;
         let read = |(row, input): (&Row, &Vec<u8>)| {
             if row.get(2) != Some(input) {
                 return Ok(Reading::default());
@@ -86,7 +80,11 @@ impl Judge for Mariadb {
 
     fn encode(&mut self, charset: &str, texts: &[String]) -> Result<Vec<Option<Vec<u8>>>> {
         let own = format!("CONVERT(CONVERT(b USING utf8mb4) USING {charset})");
-        let rows = self.for_each(&format!("{own}, CONVERT({own} USING utf8mb4)"), texts)?;
+        let rows = self.for_each(
+            "binary",
+            &format!("{own}, CONVERT({own} USING utf8mb4)"),
+            texts,
+        )?;
         let is_wide = ["ucs2", "utf16", "utf16le", "utf32"].contains(&charset);
         let write = |(row, text): (&Row, &String)| {
             let marks = question_marks(row.bytes(usize::from(is_wide))?);

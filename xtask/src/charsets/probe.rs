@@ -105,16 +105,6 @@ impl Mapping {
             self.encode.insert('\0', 0);
         }
     }
-
-    /// GB 18030-2005, from the edition of 2000: it moved U+1E3F out of the four-byte codes.
-    pub fn gb18030_2005(&self) -> Self {
-        let mut mapping = self.clone();
-        for (code, c) in [(0xA8BC, '\u{1E3F}'), (0x8135_F437, '\u{E7C7}')] {
-            mapping.decode.insert(code, c.into());
-            mapping.encode.insert(c, code);
-        }
-        mapping
-    }
 }
 
 pub fn probe(judge: &mut dyn Judge, charset: &str, max_bytes: usize) -> Result<Mapping> {
@@ -132,7 +122,7 @@ pub fn probe(judge: &mut dyn Judge, charset: &str, max_bytes: usize) -> Result<M
             .shapes
             .push(shape(&[(0x9C, 0x9D), HIGH, HIGH, HIGH]));
         return Ok(mapping);
-    } else if charset == "GB18030" {
+    } else if charset.eq_ignore_ascii_case("GB18030") {
         let first_plane = shape(&[(0x81, 0x84), DIGIT, GB, DIGIT]);
         mapping.learn(judge, charset, sequences(&first_plane))?;
         mapping.has_linear_planes = true;

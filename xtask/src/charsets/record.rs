@@ -11,7 +11,7 @@ use super::format;
 use super::iconv::Iconv;
 use super::judge::Judge;
 use super::probe::{self, Mapping};
-use crate::engines::{Engine, Firebird, Mariadb, Postgres, Server, install};
+use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, install};
 
 /// Counts the editions of the files' format. The rest of the version is a digest of their content.
 const FORMAT: u32 = 1;
@@ -59,36 +59,32 @@ fn record_all() -> Result<Vec<Recorded>> {
     let glibc = format!("iconv in {}", str::from_utf8(&glibc)?.trim());
     // Firebird sets environment variables as it loads, which must precede any other thread.
     let firebird = Firebird::start();
-    let [standards, mariadb, postgres, firebird] = std::thread::scope(|scope| {
+    let [standards, mysql, mariadb, postgres, firebird] = std::thread::scope(|scope| {
         [
             scope.spawn(|| record(&mut Iconv, &glibc, catalog::standards())),
-            scope.spawn(|| record_server(Mariadb::start(), catalog::mariadb)),
+            scope.spawn(|| record_server(Mysql::start(Engine::Mysql), catalog::mysql)),
+            scope.spawn(|| record_server(Mysql::start(Engine::Mariadb), catalog::mysql)),
             scope.spawn(|| record_server(Postgres::start(Engine::Postgres15), catalog::postgres)),
             scope.spawn(|| record_server(firebird, catalog::firebird)),
         ]
         .map(|thread| thread.join().expect("a recorder panicked"))
     });
-    let (mut all, mariadb, postgres) = (standards?, mariadb?, postgres?);
-    let gb18030 = postgres.iter().find(|r| r.entry.bare_name() == "GB18030");
-    let gb18030 = gb18030.context("PostgreSQL has no GB18030")?;
-    let entries: Vec<Entry> = mariadb.iter().map(|r| r.entry.clone()).collect();
-    for entry in catalog::mysql(&entries) {
-        let twin = mariadb
-            .iter()
-            .find(|r| r.entry.bare_name() == entry.bare_name());
-        all.push(Recorded {
-            mapping: twin.and_then(|twin| twin.mapping.clone()),
-            origin: mariadb[0].origin.clone(),
-            entry,
-        });
+    let (mut all, mysql) = (standards?, mysql?);
+    // MySQL's is the edition of 2005.
+    let is_gb18030 = |r: &&Recorded| r.entry.bare_name().eq_ignore_ascii_case("gb18030");
+    let gb18030 = mysql
+        .iter()
+        .find(is_gb18030)
+        .context("MySQL has no gb18030")?;
+    for recorded in all.iter_mut().filter(|r| r.entry.name == "GB18030") {
+        recorded.mapping.clone_from(&gb18030.mapping);
+        recorded.origin.clone_from(&gb18030.origin);
     }
-    for recorded in &mut all {
-        if recorded.entry.bare_name().eq_ignore_ascii_case("gb18030") {
-            recorded.mapping = gb18030.mapping.as_ref().map(Mapping::gb18030_2005);
-            recorded.origin = format!("{}, with the change of 2005", gb18030.origin);
-        }
-    }
-    all.extend(mariadb.into_iter().chain(postgres).chain(firebird?));
+    all.extend(
+        [mysql, mariadb?, postgres?, firebird?]
+            .into_iter()
+            .flatten(),
+    );
     Ok(all)
 }
 

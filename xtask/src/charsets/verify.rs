@@ -12,7 +12,7 @@ use super::iconv::Iconv;
 use super::judge::{Judge, Reading};
 use super::library::Library;
 use super::{deliberate, probe};
-use crate::engines::{Engine, Firebird, Mariadb, Postgres, Server, sample};
+use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, sample};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -217,7 +217,9 @@ pub fn run(options: &Options) -> Result<()> {
     }
     for &engine in engines {
         match engine {
-            Engine::Mariadb => check.server(Mariadb::start()?, catalog::mariadb)?,
+            Engine::Mysql | Engine::Mariadb => {
+                check.server(Mysql::start(engine)?, catalog::mysql)?
+            }
             Engine::Firebird => check.server(Firebird::start()?, catalog::firebird)?,
             _ => check.server(Postgres::start(engine)?, catalog::postgres)?,
         }

@@ -7,8 +7,9 @@ use crate::engines::sample::Sample;
 /// A text and a pattern.
 pub type Case = (String, String);
 
-/// Known answers: an expansion under each kind of wildcard, and trailing spaces.
-const KNOWN: [(&str, &str); 7] = [
+/// Known answers: an expansion under each kind of wildcard, trailing spaces, a contraction,
+/// letters whose capitals are ASCII, and kana.
+const KNOWN: [(&str, &str); 9] = [
     ("ß", "s%"),
     ("ß", "_"),
     ("ß", "s_"),
@@ -16,6 +17,8 @@ const KNOWN: [(&str, &str); 7] = [
     ("xxx ", "xxx_"),
     ("xxx ", "xxx"),
     ("chata", "c%"),
+    ("ıſ", "IS"),
+    ("あい", "ア%"),
 ];
 
 /// Every character of `repertoire` may be used, and no other.

@@ -8,7 +8,7 @@ use collatrix::{Collation, Dialect, Encoded, Pad};
 
 use super::subjects::{self, Subject};
 use super::uca;
-use crate::engines::{Firebird, Mariadb, Server, hex, install};
+use crate::engines::{Engine, Firebird, Mysql, Server, hex, install};
 
 /// Each code, with the least one that it matches.
 type Leaders = BTreeMap<u32, u32>;
@@ -20,9 +20,12 @@ pub(super) type Lines = BTreeMap<String, Vec<String>>;
 
 pub fn record() -> Result<()> {
     let mut lines = Lines::new();
-    let mut server = Mariadb::start()?;
+    let mut server = Mysql::start(Engine::Mariadb)?;
     mariadb_bytes(&mut server, &mut lines)?;
     uca::record(&mut server, &mut lines)?;
+    let mut server = Mysql::start(Engine::Mysql)?;
+    uca::record(&mut server, &mut lines)?;
+    mysql_gb18030(&mut server, &mut lines)?;
     let mut server = Firebird::start()?;
     firebird_bytes(&mut server, &mut lines)?;
     firebird_unicode(&mut server, &mut lines)?;
@@ -60,12 +63,12 @@ fn single_bytes(collation: &Collation) -> Vec<u8> {
 }
 
 /// Only the collations whose LIKE does not go by their weights get a line.
-fn mariadb_bytes(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
+fn mariadb_bytes(server: &mut Mysql, lines: &mut Lines) -> Result<()> {
     for name in subjects::names(Dialect::Mariadb)? {
         if name.starts_with("utf") || name.starts_with("ucs2") {
             continue;
         }
-        let subject = Subject::mariadb(&name)?;
+        let subject = Subject::mysql(server.engine, &name)?;
         let (bytes, charset) = (single_bytes(&subject.collation), subject.charset());
         // No byte can serve as the escape character in every charset, unless it is a wildcard.
         let plain: Vec<u8> = bytes.into_iter().filter(|b| !b"%_".contains(b)).collect();
@@ -95,6 +98,24 @@ fn mariadb_bytes(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
             lines.entry(line).or_default().push(name);
         }
     }
+    Ok(())
+}
+
+/// LIKE goes by the weight strings here, and `=` does not.
+fn mysql_gb18030(server: &mut Mysql, lines: &mut Lines) -> Result<()> {
+    let name = "gb18030_chinese_ci";
+    let chars = Vec::from_iter('\0'..='\u{1FFFF}');
+    server.load(&Vec::from_iter(chars.iter().map(char::to_string)))?;
+    let text = server.collate("s", "gb18030", name);
+    let mut leaders = Leaders::new();
+    for row in server.query(&format!(
+        "SELECT id, MIN(id) OVER (PARTITION BY HEX(WEIGHT_STRING({text}))) FROM sample"
+    ))? {
+        let code = |column| anyhow::Ok(u32::from(chars[row.number(column)? as usize]));
+        leaders.insert(code(0)?, code(1)?);
+    }
+    let line = format!("unicode\t\t{}", classes(&leaders));
+    lines.entry(line).or_default().push(name.into());
     Ok(())
 }
 

@@ -6,19 +6,19 @@ use super::derivation::{Answer, refusal};
 use crate::engines::{Engine, Server};
 
 pub fn ask(engine: Engine, server: &mut dyn Server) -> Result<Vec<Answer>> {
-    let (dialect, parents, charsets, collations) = match engine {
+    let dialect = engine.dialect();
+    let (parents, charsets, collations) = match engine {
+        Engine::Mysql => (
+            "latin1_german2_ci utf8mb4_unicode_ci",
+            "- latin1 utf8mb4 utf16",
+            "- latin1_bin utf8mb4_czech_ci utf8mb4_0900_as_cs",
+        ),
         Engine::Mariadb => (
-            "mariadb",
             "latin1_german2_ci utf8mb4_unicode_ci",
             "- latin1 utf8mb4 utf16",
             "- latin1_bin utf8mb4_czech_ci uca1400_as_cs",
         ),
-        Engine::Firebird => (
-            "firebird",
-            "WIN1252 UTF8",
-            "- WIN1252 UTF8",
-            "- WIN_PTBR UNICODE_CI",
-        ),
+        Engine::Firebird => ("WIN1252 UTF8", "- WIN1252 UTF8", "- WIN_PTBR UNICODE_CI"),
         // A column there has no clause for a charset, and inherits from the database alone.
         Engine::Postgres15 | Engine::Postgres18 => return Ok(Vec::new()),
     };
@@ -41,9 +41,10 @@ pub fn ask(engine: Engine, server: &mut dyn Server) -> Result<Vec<Answer>> {
 }
 
 fn declare(engine: Engine, server: &mut dyn Server, parent: &str, column: &str) -> Result<String> {
-    let query = if engine == Engine::Mariadb {
+    let query = if engine.speaks_mysql() {
+        server.execute("DROP TABLE IF EXISTS declared")?;
         server.execute(&format!(
-            "CREATE OR REPLACE TABLE declared ({column}) COLLATE {parent}"
+            "CREATE TABLE declared ({column}) COLLATE {parent}"
         ))?;
         "SELECT COLLATION(MAX(s)) FROM declared"
     } else {

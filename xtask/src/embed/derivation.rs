@@ -1,8 +1,8 @@
-//! Asks a server which collation generated expressions get. MariaDB names it; in the others it
-//! shows in how the expressions compare.
+//! Asks a server which collation generated expressions get. MySQL and MariaDB name it; in the
+//! others it shows in how the expressions compare.
 
 use anyhow::{Result, bail};
-use collatrix::Collation;
+use collatrix::{Charset, Collation};
 use fastrand::Rng;
 
 use super::expression::{self, NOT_ASCII, PROBES};
@@ -11,12 +11,16 @@ use crate::engines::{Engine, Server, hex};
 /// A question in the notation of [`expression`], and the server's answer.
 pub type Answer = (String, String);
 
+const MYSQL: &str = "utf8mb4_0900_ai_ci utf8mb4_general_ci utf8mb4_unicode_ci utf8mb4_bin \
+    utf8mb4_0900_bin utf8mb3_general_ci utf8mb3_bin utf16_general_ci ucs2_general_ci utf32_bin \
+    latin1_swedish_ci latin1_german2_ci latin1_bin latin2_general_ci ascii_general_ci ascii_bin \
+    sjis_japanese_ci gb18030_chinese_ci swe7_swedish_ci binary";
 const MARIADB: &str = "utf8mb4_general_ci utf8mb4_unicode_ci utf8mb4_bin utf8mb4_nopad_bin \
     utf8mb4_uca1400_ai_ci utf8mb3_general_ci utf8mb3_bin utf16_general_ci ucs2_general_ci \
     utf32_bin latin1_swedish_ci latin1_german2_ci latin1_bin latin2_general_ci ascii_general_ci \
     ascii_bin sjis_japanese_ci swe7_swedish_ci binary";
-const MARIADB_LITERALS: &str = "utf8mb4_general_ci utf8mb3_general_ci latin1_swedish_ci \
-    latin2_general_ci utf16_general_ci binary";
+/// A literal names its charset, and has that charset's default collation.
+const MYSQL_LITERALS: &str = "utf8mb4 utf8mb3 latin1 latin2 utf16 binary";
 const POSTGRES: &str = "en-x-icu cs-x-icu da-x-icu lt-x-icu POSIX";
 const FIREBIRD: &str = "UTF8 UNICODE UNICODE_CI WIN1252 WIN_PTBR PXW_INTL PXW_CSY ES_ES DA_DA \
     LT_LT ASCII NONE OCTETS";
@@ -31,14 +35,16 @@ enum Node {
 
 struct Asker<'a> {
     engine: Engine,
-    dialect: &'static str,
     pool: Vec<&'static str>,
     rng: &'a mut Rng,
 }
 
 impl Asker<'_> {
     fn collation(&self, name: &str) -> Result<Collation> {
-        Ok(Collation::named(&format!("{}:{name}", self.dialect))?)
+        Ok(Collation::named(&format!(
+            "{}:{name}",
+            self.engine.dialect()
+        ))?)
     }
 
     fn charset(&self, name: &str) -> Result<&'static str> {
@@ -52,7 +58,9 @@ impl Asker<'_> {
         for name in &self.pool {
             let charset = self.charset(name)?;
             kinds.push(match self.engine {
-                Engine::Mariadb => format!("CHARACTER SET {charset} COLLATE `{name}`"),
+                Engine::Mysql | Engine::Mariadb => {
+                    format!("CHARACTER SET {charset} COLLATE `{name}`")
+                }
                 Engine::Firebird => format!("CHARACTER SET {charset} COLLATE {name}"),
                 _ => format!("COLLATE \"{name}\""),
             });
@@ -75,13 +83,25 @@ impl Asker<'_> {
         names[self.rng.usize(..names.len())]
     }
 
+    fn default_of(&self, charset: &str) -> &'static str {
+        let charset = Charset::named(&format!("{}:{charset}", self.engine.dialect()));
+        let name = charset.ok().and_then(Charset::default_collation);
+        name.and_then(|name| name.split(':').nth(1))
+            .unwrap_or_default()
+    }
+
     fn leaf(&mut self) -> Node {
         let (kind, name) = match (self.engine, self.rng.u8(..16)) {
-            (Engine::Mariadb, 0 | 1) => ("ascii", self.pick(MARIADB_LITERALS)),
-            (Engine::Mariadb, 2 | 3) => ("literal", self.pick(MARIADB_LITERALS)),
-            (Engine::Mariadb, 4) => ("system", "utf8mb3_general_ci"),
-            (Engine::Mariadb, 5) => ("number", "utf8mb4_general_ci"),
-            (Engine::Mariadb, 6) => ("null", "binary"),
+            (Engine::Mysql | Engine::Mariadb, kind @ 0..4) => {
+                let charset = self.pick(MYSQL_LITERALS);
+                (
+                    if kind < 2 { "ascii" } else { "literal" },
+                    self.default_of(charset),
+                )
+            }
+            (Engine::Mysql | Engine::Mariadb, 4) => ("system", "utf8mb3_general_ci"),
+            (Engine::Mysql | Engine::Mariadb, 5) => ("number", self.default_of("utf8mb4")),
+            (Engine::Mysql | Engine::Mariadb, 6) => ("null", "binary"),
             (Engine::Firebird, 0..4) => ("ascii", self.pick(FIREBIRD_LITERALS)),
             (Engine::Postgres15 | Engine::Postgres18, 0..3) => ("ascii", "C"),
             (Engine::Postgres15 | Engine::Postgres18, 3..6) => ("default", "C"),
@@ -110,7 +130,7 @@ impl Asker<'_> {
     }
 
     fn concat(&mut self, depth: usize) -> Result<Node> {
-        let has_three = self.engine == Engine::Mariadb && self.rng.u8(..3) == 0;
+        let has_three = self.engine.speaks_mysql() && self.rng.u8(..3) == 0;
         let parts = (0..2 + usize::from(has_three)).map(|_| self.node(depth));
         parts.collect::<Result<_>>().map(Node::Concat)
     }
@@ -135,11 +155,7 @@ impl Asker<'_> {
                 format!("_{} x'{}'", charset.bare_name(), hex(&bytes))
             }
             Node::Collate(inner, name) => {
-                let quote = if self.engine == Engine::Mariadb {
-                    '`'
-                } else {
-                    '"'
-                };
+                let quote = if self.engine.speaks_mysql() { '`' } else { '"' };
                 format!(
                     "({} COLLATE {quote}{name}{quote})",
                     self.sql(inner, probe, side)?
@@ -153,7 +169,7 @@ impl Asker<'_> {
                     .map(|(p, side)| self.sql(p, probe, side));
                 let parts = parts.collect::<Result<Vec<_>>>()?;
                 match self.engine {
-                    Engine::Mariadb => format!("CONCAT({})", parts.join(", ")),
+                    Engine::Mysql | Engine::Mariadb => format!("CONCAT({})", parts.join(", ")),
                     _ => format!("({})", parts.join(" || ")),
                 }
             }
@@ -162,7 +178,7 @@ impl Asker<'_> {
 
     /// A question, and a query whose cells make up the answer.
     fn question(&mut self) -> Result<(String, String)> {
-        if self.engine == Engine::Mariadb && self.rng.bool() {
+        if self.engine.speaks_mysql() && self.rng.bool() {
             let node = self.concat(1)?;
             let sql = self.sql(&node, 0, 0)?;
             let cells = format!("COLLATION({sql}), ' ', COERCIBILITY({sql})");
@@ -181,8 +197,8 @@ impl Asker<'_> {
             let (a, b) = (self.sql(&a, probe, 0)?, self.sql(&b, probe, 1)?);
             selects.push(match self.engine {
                 // LEAST derives a collation as `=` does.
-                Engine::Mariadb if probe > 0 => break,
-                Engine::Mariadb => format!(
+                Engine::Mysql | Engine::Mariadb if probe > 0 => break,
+                Engine::Mysql | Engine::Mariadb => format!(
                     "SELECT COLLATION(LEAST({a}, {b})) FROM operands WHERE id = 0 AND ({a} = {b}) IS NOT TRUE \
                      OR id = 0"
                 ),
@@ -232,28 +248,34 @@ pub fn ask(
     rng: &mut Rng,
     count: usize,
 ) -> Result<Vec<Answer>> {
-    let (dialect, pool) = match engine {
-        Engine::Mariadb => ("mariadb", MARIADB),
-        Engine::Firebird => ("firebird", FIREBIRD),
-        Engine::Postgres15 | Engine::Postgres18 => ("postgres", POSTGRES),
+    let dialect = engine.dialect();
+    let pool = match engine {
+        Engine::Mysql => MYSQL,
+        Engine::Mariadb => MARIADB,
+        Engine::Firebird => FIREBIRD,
+        Engine::Postgres15 | Engine::Postgres18 => POSTGRES,
     };
     let pool = pool.split(' ').collect();
-    let mut asker = Asker {
-        engine,
-        dialect,
-        pool,
-        rng,
-    };
+    let mut asker = Asker { engine, pool, rng };
     asker.create_table(server)?;
-    let answer = |_| {
+    let mut answers = Vec::new();
+    while answers.len() < count {
         let (question, sql) = asker.question()?;
         let answer = server.query(&sql).and_then(|rows| {
             let cells = rows.into_iter().flat_map(|row| row.0).flatten();
             Ok(String::from_utf8(cells.flatten().collect())?)
         });
-        Ok((format!("{dialect} {question}"), answer.or_else(refusal)?))
-    };
-    (0..count).map(answer).collect()
+        match answer {
+            // A collation was derived, but MySQL then found a value that its charset cannot hold.
+            Err(error)
+                if error
+                    .root_cause()
+                    .to_string()
+                    .contains("Cannot convert string") => {}
+            answer => answers.push((format!("{dialect} {question}"), answer.or_else(refusal)?)),
+        }
+    }
+    Ok(answers)
 }
 
 /// Prints some of the answers from which the library's differ, and counts them all.

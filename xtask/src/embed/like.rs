@@ -64,12 +64,12 @@ pub fn ask(
     };
     let mut repertoire = repertoire(subject.collation.info().charset())?;
     let is_by_runs = subject.name().contains("deterministic=false");
-    // PostgreSQL 18 has ICU 60, and CLDR has since moved or added many rarer characters.
+    // Rarer characters have moved or been added since the server's ICU.
     repertoire.retain(|c| !is_by_runs || c.is_ascii() || STABLE.iter().any(|r| r.contains(c)));
     let repertoire = &repertoire;
     let mut generator = Generator { sample, repertoire };
     let escapes = match subject.engine {
-        Engine::Mariadb => vec![Some('!'), Some('\\'), Some('%'), Some('_')],
+        Engine::Mysql | Engine::Mariadb => vec![Some('!'), Some('\\'), Some('%'), Some('_')],
         // The server fails on any escape character here.
         _ if subject.charset() == "OCTETS" => vec![None; 4],
         _ => vec![Some('!'), None, Some('%'), Some('a')],
@@ -84,14 +84,6 @@ pub fn ask(
             let single = generator.characters(count, &subject.collation);
             cases.extend(single.into_iter().filter(|case| case.1 != "!"));
         }
-        // PostgreSQL 18.4 loses a backslash that a run should match; the library does not follow it.
-        cases.retain(|case| !is_by_runs || !case.1.contains('\\'));
-        // It also misreads an escaped character of several bytes.
-        let escapes_wide = |pattern: &str| {
-            let mut pairs = pattern.chars().zip(pattern.chars().skip(1));
-            pairs.any(|(c, next)| Some(c) == escape && !next.is_ascii())
-        };
-        cases.retain(|case| !is_by_runs || !escapes_wide(&case.1));
         // MariaDB's Persian takes two of these for Arabic vowel marks.
         let is_mistaken = |c| {
             subject.name().contains("uca1400_persian") && ('\u{2E40}'..='\u{2E5F}').contains(&c)
@@ -133,7 +125,7 @@ fn answer(
     let clause = match (subject.engine, escape) {
         (Engine::Firebird, None) => String::new(),
         (Engine::Firebird, Some(c)) => format!("ESCAPE _utf8 '{c}'"),
-        (Engine::Mariadb, Some('\\')) => String::new(),
+        (Engine::Mysql | Engine::Mariadb, Some('\\')) => String::new(),
         _ => format!("ESCAPE '{}'", String::from_iter(escape)),
     };
     let select = format!(

@@ -16,9 +16,12 @@ pub enum Extent {
     Full,
 }
 
-const MARIADB: &str = "utf8mb4_general_ci utf8mb4_unicode_ci utf8mb4_bin utf8mb4_uca1400_ai_ci \
-    utf8mb4_uca1400_as_cs utf8mb4_czech_ci utf8mb4_unicode_520_ci utf16_general_ci \
-    latin1_swedish_ci latin1_german2_ci latin2_czech_cs cp1250_czech_cs sjis_japanese_ci";
+/// Those that MySQL and MariaDB both have.
+const SHARED: &str = "utf8mb4_general_ci utf8mb4_unicode_ci utf8mb4_bin utf8mb4_czech_ci \
+    utf8mb4_unicode_520_ci utf16_general_ci latin1_swedish_ci latin1_german2_ci latin2_czech_cs \
+    cp1250_czech_cs sjis_japanese_ci";
+const MYSQL: &str = "utf8mb4_0900_ai_ci utf8mb4_0900_as_cs utf8mb4_0900_bin gb18030_chinese_ci";
+const MARIADB: &str = "utf8mb4_uca1400_ai_ci utf8mb4_uca1400_as_cs";
 const FIREBIRD: &str = "UTF8 UNICODE UNICODE_CI UNICODE_CI_AI WIN_PTBR PXW_CSY ES_ES_CI_AI DE_DE \
     WIN_CZ PXW_INTL+ci+ai";
 /// The provider, the locale, and whether it is deterministic.
@@ -49,10 +52,10 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn mariadb(name: &str) -> Result<Self> {
+    pub fn mysql(engine: Engine, name: &str) -> Result<Self> {
         Ok(Self {
-            engine: Engine::Mariadb,
-            collation: Collation::named(&format!("mariadb:{name}"))?,
+            engine,
+            collation: Collation::named(&format!("{}:{name}", engine.dialect()))?,
             sql_name: name.to_owned(),
             creation: None,
         })
@@ -140,9 +143,17 @@ pub fn choose(engine: Engine, extent: Extent, rng: &mut Rng) -> Result<Vec<Subje
         usual.split(' ').map(String::from).chain(others).collect()
     };
     match engine {
-        Engine::Mariadb => {
-            let names: Vec<String> = pick(MARIADB, names(Dialect::Mariadb)?);
-            names.iter().map(|name| Subject::mariadb(name)).collect()
+        Engine::Mysql | Engine::Mariadb => {
+            let own = if engine == Engine::Mysql {
+                MYSQL
+            } else {
+                MARIADB
+            };
+            let names: Vec<String> = pick(&format!("{SHARED} {own}"), names(engine.dialect())?);
+            names
+                .iter()
+                .map(|name| Subject::mysql(engine, name))
+                .collect()
         }
         Engine::Firebird => {
             let mut all = firebird_variants()?;

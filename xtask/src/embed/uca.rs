@@ -1,4 +1,4 @@
-//! Records where LIKE in MariaDB's UCA collations parts characters that weigh the same.
+//! Records where LIKE in the UCA collations of MySQL and MariaDB parts characters that weigh the same.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +7,10 @@ use collatrix::{Collation, Dialect};
 
 use super::classes::{Lines, list};
 use super::subjects;
-use crate::engines::{Mariadb, Server};
+use crate::engines::{Engine, Mysql, Server};
 
 /// Each family's name in the file, and its untailored collation.
-const FAMILIES: [(&str, &str); 7] = [
+const MARIADB: [(&str, &str); 7] = [
     ("unicode_ci", "unicode_ci"),
     ("unicode_520_ci", "unicode_520_ci"),
     ("thai_520_w2", "thai_520_w2"),
@@ -20,9 +20,18 @@ const FAMILIES: [(&str, &str); 7] = [
     ("as_cs", "uca1400_as_cs"),
 ];
 
+/// Its older collations are as MariaDB's.
+const MYSQL: [(&str, &str); 5] = [
+    ("0900_ai_ci", "0900_ai_ci"),
+    ("0900_as_ci", "0900_as_ci"),
+    ("0900_as_cs", "0900_as_cs"),
+    ("ja_0900_as_cs", "ja_0900_as_cs"),
+    ("zh_0900_as_cs", "zh_0900_as_cs"),
+];
+
 /// The sets of characters that weigh the same at every level, without padding.
-fn ties(name: &str, chars: impl Iterator<Item = char>) -> Result<Vec<Vec<u32>>> {
-    let ours = Collation::named(&format!("mariadb:utf8mb4_{name}"))?;
+fn ties(dialect: Dialect, name: &str, chars: impl Iterator<Item = char>) -> Result<Vec<Vec<u32>>> {
+    let ours = Collation::named(&format!("{dialect}:utf8mb4_{name}"))?;
     let mut by_key = BTreeMap::<_, Vec<u32>>::new();
     for c in chars.filter(|c| !"%_\\".contains(*c)) {
         by_key
@@ -34,10 +43,9 @@ fn ties(name: &str, chars: impl Iterator<Item = char>) -> Result<Vec<Vec<u32>>> 
 }
 
 /// The pairs of which the first is LIKE the second.
-fn alike(server: &mut Mariadb, name: &str, pairs: &[(u32, u32)]) -> Result<BTreeSet<(u32, u32)>> {
+fn alike(server: &mut Mysql, name: &str, pairs: &[(u32, u32)]) -> Result<BTreeSet<(u32, u32)>> {
     let rows: Vec<String> = pairs.iter().map(|(a, b)| format!("({a},{b})")).collect();
-    server.execute("CREATE OR REPLACE TABLE ties (a INT, b INT) ENGINE = MEMORY")?;
-    server.execute(&format!("INSERT INTO ties VALUES {}", rows.join(",")))?;
+    server.replace_table("ties", "a INT, b INT", &rows)?;
     let text =
         |code| format!("CONVERT(CHAR({code} USING utf32) USING utf8mb4) COLLATE utf8mb4_{name}");
     let rows = server.query(&format!(
@@ -52,9 +60,9 @@ fn alike(server: &mut Mariadb, name: &str, pairs: &[(u32, u32)]) -> Result<BTree
 }
 
 /// The pages of 256 code points on which a character matches no other.
-fn lone_pages(server: &mut Mariadb, name: &str) -> Result<BTreeSet<u32>> {
+fn lone_pages(server: &mut Mysql, name: &str) -> Result<BTreeSet<u32>> {
     let mut pairs = Vec::new();
-    for tie in ties(name, '\u{1}'..='\u{E01FF}')? {
+    for tie in ties(server.engine.dialect(), name, '\u{1}'..='\u{E01FF}')? {
         // In a long tie, a few characters of each page speak for it.
         let pages = tie.chunk_by(|a, b| a >> 8 == b >> 8);
         let tie: Vec<u32> = pages
@@ -76,15 +84,16 @@ fn lone_pages(server: &mut Mariadb, name: &str) -> Result<BTreeSet<u32>> {
     Ok(lone)
 }
 
-/// The classes of characters that do not match the first of their tie.
-fn parted(server: &mut Mariadb, name: &str, lone: &BTreeSet<u32>) -> Result<Vec<Vec<u32>>> {
-    let chars = ('\u{1}'..'\u{3400}')
-        .chain('\u{A000}'..'\u{AC00}')
-        .chain('\u{F900}'..='\u{FFFD}');
+/// The classes of characters that do not match the first of their tie, or that join several ties.
+fn parted(server: &mut Mysql, name: &str, lone: &BTreeSet<u32>) -> Result<Vec<Vec<u32>>> {
+    let chars = '\u{1}'..='\u{E01FF}';
     let mut ties = ties(
-        name,
+        server.engine.dialect(),
+        // LIKE does not see the fourth level.
+        name.trim_end_matches("_ks"),
         chars.filter(|c| !lone.contains(&(u32::from(*c) >> 8))),
     )?;
+    let ours = Collation::named(&format!("{}:utf8mb4_{name}", server.engine.dialect()))?;
     let mut classes = Vec::new();
     for round in 0.. {
         let pairs = ties
@@ -96,7 +105,9 @@ fn parted(server: &mut Mariadb, name: &str, lone: &BTreeSet<u32>) -> Result<Vec<
             let class =
                 tie.extract_if(.., |code| *code == first || alike.contains(&(first, *code)));
             let class: Vec<u32> = class.collect();
-            classes.extend((round > 0).then_some(class));
+            let key = |&code: &u32| char::from_u32(code).map(|c| ours.key(&format!("{c}①")));
+            let is_one_weight = class.iter().all(|code| key(code) == key(&first));
+            classes.extend((round > 0 || !is_one_weight).then_some(class));
         }
         ties.retain(|tie| !tie.is_empty());
         if ties.is_empty() {
@@ -106,15 +117,17 @@ fn parted(server: &mut Mariadb, name: &str, lone: &BTreeSet<u32>) -> Result<Vec<
     Ok(classes)
 }
 
-pub fn record(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
+pub fn record(server: &mut Mysql, lines: &mut Lines) -> Result<()> {
+    let is_mysql = server.engine == Engine::Mysql;
+    let families = if is_mysql { &MYSQL[..] } else { &MARIADB };
     let mut pages = BTreeMap::new();
-    for (family, name) in FAMILIES {
+    for &(family, name) in families {
         let lone = lone_pages(server, name)?;
         let line = format!("pages\t\t{}", list(&Vec::from_iter(lone.iter().copied())));
         lines.entry(line).or_default().push(family.into());
         pages.insert(family, lone);
     }
-    for full in subjects::names(Dialect::Mariadb)? {
+    for full in subjects::names(server.engine.dialect())? {
         let Some(name) = full.strip_prefix("utf8mb4_") else {
             continue;
         };
@@ -125,6 +138,11 @@ pub fn record(server: &mut Mariadb, lines: &mut Lines) -> Result<()> {
             {
                 continue;
             }
+            () if is_mysql && !name.contains("0900") => continue,
+            () if name.starts_with("ja_") || name.starts_with("zh_") => {
+                name.trim_end_matches("_ks")
+            }
+            () if is_mysql => &name[name.len() - "0900_ai_ci".len()..],
             () if name.starts_with("uca1400") => &name[name.len() - "ai_ci".len()..],
             () if name.starts_with("thai") => "thai_520_w2",
             () if name.contains("520") || name.starts_with("myanmar") => "unicode_520_ci",

@@ -6,7 +6,7 @@ mod fbclient;
 mod firebird;
 pub mod icu72;
 pub mod install;
-mod mariadb;
+mod mysql;
 pub mod order;
 mod postgres;
 pub mod sample;
@@ -14,14 +14,16 @@ pub mod sample;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
+use collatrix::Dialect;
 
 pub use self::firebird::Firebird;
-pub use self::mariadb::Mariadb;
+pub use self::mysql::Mysql;
 pub use self::postgres::{NOBODY, Postgres};
 
 /// A reference engine.
 #[derive(Clone, Copy, Debug, Eq, PartialEq, clap::ValueEnum)]
 pub enum Engine {
+    Mysql,
     Mariadb,
     Postgres15,
     Postgres18,
@@ -29,17 +31,32 @@ pub enum Engine {
 }
 
 impl Engine {
-    pub const ALL: [Self; 4] = [
+    pub const ALL: [Self; 5] = [
+        Self::Mysql,
         Self::Mariadb,
         Self::Postgres15,
         Self::Postgres18,
         Self::Firebird,
     ];
 
+    pub fn dialect(self) -> Dialect {
+        match self {
+            Self::Mysql => Dialect::Mysql,
+            Self::Mariadb => Dialect::Mariadb,
+            Self::Postgres15 | Self::Postgres18 => Dialect::Postgres,
+            Self::Firebird => Dialect::Firebird,
+        }
+    }
+
+    /// Whether it is MySQL or MariaDB, which share their SQL.
+    pub fn speaks_mysql(self) -> bool {
+        matches!(self, Self::Mysql | Self::Mariadb)
+    }
+
     /// Installs the engine if need be, and starts it with an empty database.
     pub fn start(self) -> Result<Box<dyn Server>> {
         Ok(match self {
-            Self::Mariadb => Box::new(Mariadb::start()?),
+            Self::Mysql | Self::Mariadb => Box::new(Mysql::start(self)?),
             Self::Postgres15 | Self::Postgres18 => Box::new(Postgres::start(self)?),
             Self::Firebird => Box::new(Firebird::start()?),
         })
@@ -121,7 +138,7 @@ fn excerpt(sql: &str) -> String {
 pub enum Task {
     /// Install whatever is missing of every engine and of the test data
     Install,
-    /// Start servers (by default MariaDB and both PostgreSQLs); print each one's folder and URL
+    /// Start servers (by default all but Firebird); print each one's folder and URL
     Start {
         engines: Vec<Engine>,
         /// A glibc locale to give PostgreSQL as a collation, such as en_US.UTF-8
@@ -148,9 +165,10 @@ pub fn run(task: Task) -> Result<()> {
             for engine in Engine::ALL {
                 println!("{engine:?}\t{}", install::engine(engine)?.display());
             }
+            install::postgres_with_icu_60()?;
             install::debian(sample::PACKAGES)
         }
-        Task::Start { engines, locale } if engines.is_empty() => start(&Engine::ALL[..3], &locale),
+        Task::Start { engines, locale } if engines.is_empty() => start(&Engine::ALL[..4], &locale),
         Task::Start { engines, locale } => start(&engines, &locale),
         Task::Stop { folders } => folders.iter().try_for_each(|folder| daemon::stop(folder)),
         Task::Sql { engine, statements } => sql(engine, &statements),
@@ -161,8 +179,8 @@ pub fn run(task: Task) -> Result<()> {
 fn start(engines: &[Engine], locales: &[String]) -> Result<()> {
     for &engine in engines {
         let (url, daemon) = match engine {
-            Engine::Mariadb => {
-                let server = Mariadb::start()?;
+            Engine::Mysql | Engine::Mariadb => {
+                let server = Mysql::start(engine)?;
                 (server.url(), server.daemon)
             }
             Engine::Postgres15 | Engine::Postgres18 => {

@@ -170,6 +170,7 @@ pub(super) fn check_harness() -> Result<()> {
     let neighbours: Vec<Ordering> = texts.windows(2).map(|p| p[0].cmp(&p[1])).collect();
     for engine in Engine::ALL {
         let (charset, binary, linguistic) = match engine {
+            Engine::Mysql => ("utf8mb4", "utf8mb4_0900_bin", "utf8mb4_0900_ai_ci"),
             Engine::Mariadb => ("utf8mb4", "utf8mb4_nopad_bin", "utf8mb4_unicode_ci"),
             Engine::Postgres15 | Engine::Postgres18 => ("UTF8", "C", "und-x-icu"),
             Engine::Firebird => ("UTF8", "UCS_BASIC", "UNICODE_CI"),

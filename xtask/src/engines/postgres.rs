@@ -31,7 +31,15 @@ impl Postgres {
 
     /// With more options, which override the usual ones. The port names the socket too.
     pub fn start_with(engine: Engine, port: u16, more: &[String]) -> Result<Self> {
-        let bin = install::engine(engine)?.join("bin");
+        Self::start_from(&install::engine(engine)?, port, more)
+    }
+
+    pub fn start_with_icu_60() -> Result<Self> {
+        Self::start_from(&install::postgres_with_icu_60()?, 5432, &[])
+    }
+
+    fn start_from(base: &Path, port: u16, more: &[String]) -> Result<Self> {
+        let bin = base.join("bin");
         let folder = daemon::scratch()?;
         let home = folder.path().to_owned();
         let is_root = install::user_id()? == 0;

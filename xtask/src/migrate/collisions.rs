@@ -8,7 +8,7 @@ use collatrix::{Catalog, Collation, Dialect};
 use super::{Collatrix, items};
 use crate::engines::icu72::Icu72;
 use crate::engines::sample::Sample;
-use crate::engines::{Firebird, Mariadb, Postgres, Server, hex};
+use crate::engines::{Firebird, Mysql, Postgres, Server, hex};
 
 /// Inserts rows one by one, and returns the ids of those that a unique index rejects.
 fn insert(
@@ -107,29 +107,51 @@ fn load_postgres(
     )?;
     postgres.execute(&table(&format!("COLLATE \"{}\"", found.sql_name)))?;
     let rejected = insert(postgres, rows, in_postgres)?;
-    postgres.execute("DROP TABLE moved").map(|()| rejected)
+    postgres.execute(&format!(
+        "DROP TABLE moved; DROP COLLATION \"{}\"",
+        found.sql_name
+    ))?;
+    Ok(rejected)
 }
 
-pub fn verify(collatrix: &Collatrix, mariadb: &mut Mariadb, postgres: &mut Postgres) -> Result<()> {
+pub fn verify(
+    collatrix: &Collatrix,
+    [mysql, mariadb]: [&mut Mysql; 2],
+    postgres: &mut Postgres,
+) -> Result<()> {
     let (mut sample, icu) = (Sample::fresh()?, Icu72::load()?);
     let mut texts = sample.strings(4000);
     texts.extend(["Gruß", "Gruss", "a\u{1}b", "ab"].map(String::from));
     texts.retain(|text| icu.must_agree(text));
 
-    mariadb.execute(&table("COLLATE utf8mb4_general_ci"))?;
-    let rows = fill(mariadb, &texts, introduced)?;
-    let predicted = predict(collatrix, &mariadb.url(), "postgres")?;
-    let rejected = load_postgres(postgres, "mariadb:utf8mb4_general_ci", &rows)?;
-    require_same("MariaDB to PostgreSQL", &rows, &predicted, &rejected)?;
-    let predicted = predict(collatrix, &mariadb.url(), "mariadb:utf8mb4_unicode_ci")?;
-    mariadb.execute(&table("COLLATE utf8mb4_unicode_ci").replace("CREATE", "CREATE OR REPLACE"))?;
-    require_same(
-        "general_ci to unicode_ci",
-        &rows,
-        &predicted,
-        &insert(mariadb, &rows, introduced)?,
-    )?;
-    mariadb.execute("DROP TABLE moved")?;
+    let from = "utf8mb4_general_ci";
+    for (server, to) in [
+        (mysql, "utf8mb4_0900_ai_ci"),
+        (mariadb, "utf8mb4_unicode_ci"),
+    ] {
+        let (version, dialect) = (server.version()?, server.engine.dialect());
+        server.execute(&table(&format!("COLLATE {from}")))?;
+        let rows = fill(server, &texts, introduced)?;
+        let predicted = predict(collatrix, &server.url(), "postgres")?;
+        let rejected = load_postgres(postgres, &format!("{dialect}:{from}"), &rows)?;
+        require_same(
+            &format!("{version} to PostgreSQL"),
+            &rows,
+            &predicted,
+            &rejected,
+        )?;
+        let predicted = predict(collatrix, &server.url(), &format!("{dialect}:{to}"))?;
+        server.execute("DROP TABLE moved")?;
+        server.execute(&table(&format!("COLLATE {to}")))?;
+        let rejected = insert(server, &rows, introduced)?;
+        require_same(
+            &format!("{version}, {from} to {to}"),
+            &rows,
+            &predicted,
+            &rejected,
+        )?;
+        server.execute("DROP TABLE moved")?;
+    }
 
     let win1252 = collatrix::Charset::named("firebird:WIN1252")?;
     let mut texts = sample.strings_within(3000, |c| {

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use collatrix::audit::Lock;
 
 use super::{Collatrix, items};
-use crate::engines::{Firebird, Mariadb, Postgres, Server, hex};
+use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, hex};
 
 fn lock_and_check(collatrix: &Collatrix, url: &str) -> Result<()> {
     collatrix.text(&["lock", "--replace", "--db", url], 0)?;
@@ -37,19 +37,12 @@ fn sign(server: &mut Postgres, example: &serde_json::Value) -> Result<String> {
     Ok(rows[0].text(0)?.to_owned())
 }
 
-pub fn verify(
-    collatrix: &Collatrix,
-    mariadb: &mut Mariadb,
-    old: &mut Postgres,
-    new: &mut Postgres,
-) -> Result<()> {
-    for server in [&mut *old, &mut *new] {
-        server.use_encoding("UTF8")?;
-        server.execute(
-            r#"CREATE TABLE t (id text PRIMARY KEY, name text COLLATE "en-x-icu" UNIQUE)"#,
-        )?;
-    }
-    lock_and_check(collatrix, &old.url())?;
+const TABLE: &str = r#"CREATE TABLE t (id text PRIMARY KEY, name text COLLATE "en-x-icu" UNIQUE)"#;
+
+/// A lock made on `old`, which has the table, must fail on `new` with examples that are real.
+fn upgrade(collatrix: &Collatrix, old: &mut Postgres, new: &mut Postgres, icu: u8) -> Result<()> {
+    new.use_encoding("UTF8")?;
+    new.execute(TABLE)?;
     let drift = drifted(collatrix, &new.url(), "public.t.t_name_key")?;
     items(&drift["examples"])
         .first()
@@ -60,23 +53,37 @@ pub fn verify(
             "{example} is not real"
         );
     }
-    println!(
-        "a lock of PostgreSQL 15 fails on 18, in {} pairs",
-        drift["changed_pairs"]
-    );
+    let pairs = &drift["changed_pairs"];
+    println!("a lock of PostgreSQL 15 fails on 18 with ICU {icu}, in {pairs} pairs");
+    Ok(())
+}
+
+pub fn verify(collatrix: &Collatrix, mysqls: [&mut Mysql; 2], old: &mut Postgres) -> Result<()> {
+    old.use_encoding("UTF8")?;
+    old.execute(TABLE)?;
+    lock_and_check(collatrix, &old.url())?;
+    upgrade(collatrix, old, &mut Postgres::start_with_icu_60()?, 60)?;
+    upgrade(
+        collatrix,
+        old,
+        &mut Postgres::start(Engine::Postgres18)?,
+        78,
+    )?;
 
     // Only one version of each of the others runs here, so a name is given another's order.
-    mariadb.execute(
-        "CREATE OR REPLACE TABLE locked (s VARCHAR(9) COLLATE utf8mb4_swedish_ci, KEY by_s (s))",
-    )?;
-    lock_and_check(collatrix, &mariadb.url())?;
-    let path = collatrix.folder.path().join("collatrix.lock");
-    let lock: Lock = std::fs::read_to_string(&path)?
-        .replace("_swedish_", "_danish_")
-        .parse()?;
-    std::fs::write(&path, lock.to_string())?;
-    mariadb.execute("ALTER TABLE locked MODIFY s VARCHAR(9) COLLATE utf8mb4_danish_ci")?;
-    drifted(collatrix, &mariadb.url(), "test.locked.by_s")?;
+    for server in mysqls {
+        server.execute(
+            "CREATE TABLE locked (s VARCHAR(9) COLLATE utf8mb4_swedish_ci, KEY by_s (s))",
+        )?;
+        lock_and_check(collatrix, &server.url())?;
+        let path = collatrix.folder.path().join("collatrix.lock");
+        let lock: Lock = std::fs::read_to_string(&path)?
+            .replace("utf8mb4_swedish_", "utf8mb4_danish_")
+            .parse()?;
+        std::fs::write(&path, lock.to_string())?;
+        server.execute("ALTER TABLE locked MODIFY s VARCHAR(9) COLLATE utf8mb4_danish_ci")?;
+        drifted(collatrix, &server.url(), "test.locked.by_s")?;
+    }
 
     let database = |locale: &str| {
         let mut firebird = Firebird::start()?;
@@ -90,6 +97,6 @@ pub fn verify(
     let (swedish, danish) = (database("sv_SE")?, database("da_DK")?);
     lock_and_check(collatrix, &swedish.0)?;
     drifted(collatrix, &danish.0, "T.BY_S")?;
-    println!("locks of MariaDB and Firebird pass, and fail under another order");
+    println!("locks of MySQL, MariaDB and Firebird pass, and fail under another order");
     Ok(())
 }

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::Collatrix;
-use crate::engines::{Mariadb, Server};
+use crate::engines::{Mysql, Server};
 
 const DUMP: &str = r"/*!50503 SET NAMES utf8mb4 */;
 -- Table structure for table `notes`
@@ -21,12 +21,18 @@ const ROWS: [&str; 2] = [
     r"it's \|COLLATE=utf8mb4_0900_as_cs;",
 ];
 
-pub fn verify(collatrix: &Collatrix, mariadb: &mut Mariadb) -> Result<()> {
-    let mut load = |dump: &str| {
-        dump.split_inclusive(";\n")
-            .try_for_each(|sql| mariadb.execute(sql))
-    };
-    ensure!(load(DUMP).is_err(), "MariaDB takes the dump as it is");
+fn load(server: &mut Mysql, dump: &str) -> Result<()> {
+    dump.split_inclusive(";\n")
+        .try_for_each(|sql| server.execute(sql))
+}
+
+pub fn verify(collatrix: &Collatrix, mysql: &mut Mysql, mariadb: &mut Mysql) -> Result<()> {
+    load(mysql, DUMP)?;
+    check_rows(mysql)?;
+    ensure!(
+        load(mariadb, DUMP).is_err(),
+        "MariaDB takes the dump as it is"
+    );
     let path = collatrix.folder.path().join("dump.sql");
     std::fs::write(&path, DUMP)?;
     collatrix.text(
@@ -35,8 +41,14 @@ pub fn verify(collatrix: &Collatrix, mariadb: &mut Mariadb) -> Result<()> {
         ],
         0,
     )?;
-    load(&std::fs::read_to_string(&path)?)?;
-    let rows = mariadb
+    load(mariadb, &std::fs::read_to_string(&path)?)?;
+    check_rows(mariadb)?;
+    println!("a rewritten dump of MySQL 8 loads into MariaDB");
+    Ok(())
+}
+
+fn check_rows(server: &mut Mysql) -> Result<()> {
+    let rows = server
         .query("SELECT CONCAT(title, '|', body COLLATE utf8mb4_bin) FROM notes ORDER BY id")?;
     ensure!(
         rows.iter()
@@ -44,10 +56,9 @@ pub fn verify(collatrix: &Collatrix, mariadb: &mut Mariadb) -> Result<()> {
             .eq(ROWS.map(|row| Some(row.as_bytes()))),
         "the data has changed"
     );
-    let equal = mariadb.query(
+    let equal = server.query(
         "SELECT id FROM notes WHERE body = 'collate UTF8MB4_0900_AI_CÍ' AND title <> 'straße 😀'",
     )?;
     ensure!(equal.len() == 1, "the columns compare otherwise");
-    println!("a rewritten dump of MySQL 8 loads into MariaDB");
     Ok(())
 }

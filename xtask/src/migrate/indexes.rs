@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::{Collatrix, items};
-use crate::engines::{Firebird, Mariadb, Postgres, Server};
+use crate::engines::{Engine, Firebird, Mysql, Postgres, Server};
 
-const MARIADB: &str = "\
+const MYSQL: &str = "\
     CREATE TABLE `odd ``name` (id INT PRIMARY KEY, n INT, s VARCHAR(9) COLLATE latin1_bin, b VARBINARY(4),
         e ENUM('a', 'b'), UNIQUE whole (s), UNIQUE with_null (n, s), UNIQUE prefix (s(2), b), UNIQUE plain (id, e))
     ---
@@ -75,16 +75,26 @@ fn require(collatrix: &Collatrix, url: &str, to: &str, expected: &str) -> Result
     Ok(())
 }
 
-pub fn verify(collatrix: &Collatrix, mariadb: &mut Mariadb, postgres: &mut Postgres) -> Result<()> {
-    MARIADB
-        .split("---")
-        .try_for_each(|sql| mariadb.execute(sql))?;
-    require(
-        collatrix,
-        &mariadb.url(),
-        "mysql:utf8mb4_0900_ai_ci",
-        "no_meaning ?, prefix 1, whole 1, with_null 0",
-    )?;
+pub fn verify(
+    collatrix: &Collatrix,
+    mysqls: [&mut Mysql; 2],
+    postgres: &mut Postgres,
+) -> Result<()> {
+    for server in mysqls {
+        MYSQL.split("---").try_for_each(|sql| server.execute(sql))?;
+        let mut expected = String::from("no_meaning ?, prefix 1, whole 1, with_null 0");
+        // MariaDB has no indexes on expressions.
+        if server.engine == Engine::Mysql {
+            server.execute("CREATE UNIQUE INDEX expression ON `odd ``name` ((CONCAT(s, 'x')))")?;
+            expected.insert_str(0, "expression ?, ");
+        }
+        require(
+            collatrix,
+            &server.url(),
+            "mysql:utf8mb4_0900_ai_ci",
+            &expected,
+        )?;
+    }
 
     postgres.execute(POSTGRES)?;
     let to = "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false";

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::engines::{Engine, Mariadb, Postgres};
+use crate::engines::{Engine, Mysql, Postgres};
 
 /// The command under test, in a folder of its own.
 struct Collatrix {
@@ -63,14 +63,12 @@ pub fn verify() -> Result<()> {
         program: std::env::current_exe()?.with_file_name("collatrix"),
         folder: TempDir::new()?,
     };
-    let (mariadb, old, new) = (
-        &mut Mariadb::start()?,
-        &mut Postgres::start(Engine::Postgres15)?,
-        &mut Postgres::start(Engine::Postgres18)?,
-    );
-    collisions::verify(collatrix, mariadb, old)?;
-    indexes::verify(collatrix, mariadb, old)?;
-    drift::verify(collatrix, mariadb, old, new)?;
-    dump::verify(collatrix, mariadb)?;
+    let mysql = &mut Mysql::start(Engine::Mysql)?;
+    let mariadb = &mut Mysql::start(Engine::Mariadb)?;
+    let postgres = &mut Postgres::start(Engine::Postgres15)?;
+    collisions::verify(collatrix, [mysql, mariadb], postgres)?;
+    indexes::verify(collatrix, [mysql, mariadb], postgres)?;
+    drift::verify(collatrix, [mysql, mariadb], postgres)?;
+    dump::verify(collatrix, mysql, mariadb)?;
     tls::verify(collatrix)
 }

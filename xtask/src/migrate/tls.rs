@@ -9,7 +9,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use super::Collatrix;
-use crate::engines::{Engine, Mariadb, NOBODY, Postgres, Server, install};
+use crate::engines::{Engine, Mysql, NOBODY, Postgres, Server, install};
 
 const PASSWORD: &str = "open sesame";
 
@@ -57,10 +57,17 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
         )),
     )?;
     postgres.execute(&format!("ALTER ROLE postgres PASSWORD '{PASSWORD}'"))?;
-    let mariadb_port = free_port()?;
-    let _mariadb = Mariadb::start_with(&options(format!(
-        "--skip-networking=0 --bind-address=127.0.0.1 --port={mariadb_port} --ssl-cert={at}/server.pem --ssl-key={at}/server.key"
-    )))?;
+    let start = |engine| {
+        let port = free_port()?;
+        let more = options(format!(
+            "--skip-networking=0 --bind-address=127.0.0.1 --port={port} --ssl-cert={at}/server.pem --ssl-key={at}/server.key"
+        ));
+        anyhow::Ok((Mysql::start_with(engine, &more)?, port))
+    };
+    let (_mariadb, mariadb_port) = start(Engine::Mariadb)?;
+    let (mut mysql, mysql_port) = start(Engine::Mysql)?;
+    mysql.execute(&format!("CREATE USER reader IDENTIFIED BY '{PASSWORD}'"))?;
+    mysql.execute("GRANT SELECT ON test.* TO reader")?;
 
     let run = |url: &str, password: &str, status| {
         let mut command = collatrix.command(&["migrate", "--to", "icu:und", "--db", url]);
@@ -68,7 +75,14 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
         ensure!(!text.contains(password), "the password is shown: {text}");
         Ok(text)
     };
+    // The first login is the one that must send the password, which without TLS takes RSA.
+    run(
+        &format!("mysql://reader@localhost:{mysql_port}/test?sslmode=disable"),
+        PASSWORD,
+        0,
+    )?;
     for place in [
+        format!("mysql://reader@HOST:{mysql_port}/test"),
         format!("postgres://postgres@HOST:{postgres_port}/postgres"),
         format!("mysql://root@HOST:{mariadb_port}/test"),
     ] {

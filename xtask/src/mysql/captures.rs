@@ -8,10 +8,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use collatrix::charset::OnError;
-use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Fidelity, Pad, WeightStrings};
+use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Pad, WeightStrings};
 
+use super::Failures;
 use super::ducet::hex;
-use super::{Failures, shares_weights};
 use crate::engines::{self, install, unhex};
 
 /// The rows of a table after its heading.
@@ -127,21 +127,10 @@ pub fn verify(folder: &Path, full: bool) -> Result<()> {
         checked.insert(ours.name().to_owned());
     }
     ensure!(tables > 0 && strings > 0, "the archive holds no captures");
-    let (mut exact, mut borrowed, mut unchecked) = (0, 0, Vec::new());
-    for info in Catalog::new().list(Dialect::Mysql)? {
-        exact += usize::from(info.fidelity() == Fidelity::Exact);
-        match checked.contains(info.name()) {
-            true => {}
-            false if shares_weights(&info) => borrowed += 1,
-            false => unchecked.push(info.bare_name().to_owned()),
-        }
-    }
     println!(
-        "MySQL: {collations} collations, {exact} exact; {} have captures: {characters} characters \
-         in {tables} orders, and {strings} weight strings\n\
-         MySQL: {borrowed} more are MariaDB's; no captures for {}",
+        "MySQL: {} of {collations} collations have captures: {characters} characters in {tables} \
+         orders, and {strings} weight strings",
         checked.len(),
-        unchecked.join(" ")
     );
     failures.finish()
 }

@@ -15,7 +15,6 @@ use crate::engines::install;
 #[derive(Clone, Copy)]
 pub struct Release(&'static str);
 
-pub const CLDR_25: Release = Release("2.3.2");
 pub const CLDR_30: Release = Release("4.3.0");
 pub const CLDR_33_1: Release = Release("4.11.0");
 

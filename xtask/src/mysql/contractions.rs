@@ -118,7 +118,7 @@ impl Search<'_> {
 }
 
 /// The strings that a locale's rules tailor in CLDR.
-fn cldr_texts(locale: &str) -> Result<Vec<Text>> {
+pub fn cldr_texts(locale: &str) -> Result<Vec<Text>> {
     install::debian(&["unicode-cldr-core"])?;
     let xml = std::fs::read_to_string(format!(
         "/usr/share/unicode/cldr/common/collation/{locale}.xml"

@@ -4,8 +4,9 @@ mod captures;
 mod cldr;
 mod contractions;
 mod ducet;
-mod gb18030;
+mod east_asian;
 mod record;
+mod sequences;
 mod tables;
 mod tailor;
 mod uca900;
@@ -14,17 +15,18 @@ mod verify;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use collatrix::{Collation, CollationInfo};
+
+use crate::engines::Engine;
 
 #[derive(clap::Subcommand)]
 pub enum Task {
     /// Record compat/mariadb from a live server
     Record,
-    /// Make compat/mysql and compat/unicode from Unicode's and CLDR's data
+    /// Make compat/mysql and compat/unicode from Unicode's and CLDR's data, and a live MySQL
     Derive,
-    /// Record MariaDB's answers for `cargo test`
+    /// Record the servers' answers for `cargo test`
     RecordAnswers,
-    /// Check MariaDB's collations against a live server, on fresh strings
+    /// Check the collations against live servers, on fresh strings
     Verify {
         /// Every collation, in place of a sample
         #[arg(long)]
@@ -32,6 +34,9 @@ pub enum Task {
         /// The collations whose names contain this
         #[arg(long, value_name = "TEXT")]
         only: Option<String>,
+        /// The engines to ask
+        #[arg(default_values = ["mysql", "mariadb"])]
+        engines: Vec<Engine>,
     },
     /// Check MySQL's collations against captures of MySQL 8
     Captures {
@@ -49,19 +54,25 @@ pub fn run(task: Task) -> Result<()> {
         Task::Derive => {
             ducet::write_tailorable()?;
             let mut all = uca900::tables()?;
-            all.push(gb18030::table()?);
+            all.extend(east_asian::tables()?);
             tables::write("mysql", &all)
         }
-        Task::RecordAnswers => verify::record_answers(),
-        Task::Verify { full, only } => verify::verify(full, only.as_deref()),
+        Task::RecordAnswers => [Engine::Mysql, Engine::Mariadb]
+            .into_iter()
+            .try_for_each(verify::record_answers),
+        Task::Verify {
+            full,
+            only,
+            engines,
+        } => engines.into_iter().try_for_each(|engine| {
+            ensure!(
+                engine.speaks_mysql(),
+                "{engine:?} has none of these collations"
+            );
+            verify::verify(engine, full, only.as_deref())
+        }),
         Task::Captures { folder, full } => captures::verify(&folder, full),
     }
-}
-
-/// Whether MariaDB has a collation of MySQL's name that behaves in the same way.
-fn shares_weights(info: &CollationInfo) -> bool {
-    let fingerprint = |name: &str| Some(Collation::named(name).ok()?.descriptor().fingerprint());
-    fingerprint(info.name()) == fingerprint(&format!("mariadb:{}", info.bare_name()))
 }
 
 /// Lets a check go on after a failure, so that one run shows them all.

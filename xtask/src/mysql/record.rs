@@ -9,7 +9,7 @@ use collatrix::internal::table::{Draft, Element, Sequence, Style, Table};
 
 use super::contractions::Prober;
 use super::tables::{self, CODE_POINTS, Named, is_implicit_lead, primary};
-use crate::engines::{Mariadb, Row, Server, hex};
+use crate::engines::{Engine, Mysql, Row, Server, hex};
 
 const PAGE: u32 = 256;
 
@@ -124,7 +124,7 @@ pub fn literal(codes: impl IntoIterator<Item = u32>) -> String {
 type Page = Rc<Vec<Vec<Element>>>;
 
 struct Recorder {
-    server: Mariadb,
+    server: Mysql,
     /// Most pages are the same in many collations, so each is fetched once, by its checksum.
     pages: HashMap<Vec<u8>, Page>,
     bases: HashMap<String, (Vec<Page>, Arc<Table>)>,
@@ -133,7 +133,7 @@ struct Recorder {
 
 impl Recorder {
     fn start() -> Result<Self> {
-        let mut server = Mariadb::start()?;
+        let mut server = Mysql::start(Engine::Mariadb)?;
         server.execute(
             "CREATE TABLE pages (id INT PRIMARY KEY, s TEXT CHARSET utf32) ENGINE = MyISAM",
         )?;
@@ -288,7 +288,7 @@ impl Recorder {
 }
 
 /// The element whose primary weight is these bytes.
-fn whole(bytes: &[u8]) -> Element {
+pub fn whole(bytes: &[u8]) -> Element {
     let mut weight = [0; 4];
     weight[..bytes.len()].copy_from_slice(bytes);
     if bytes.ends_with(&[0]) {

@@ -15,6 +15,8 @@ use super::tables::primary;
 const UPPER: u16 = 0x100;
 const MIXED: u16 = 0x200;
 const LOWER: u16 = 0x300;
+/// The primary weight 0000, with its length to tell it from none.
+const ZERO: u32 = 2;
 
 /// One relation, with all that it takes from its reset.
 #[derive(Clone, Default)]
@@ -146,6 +148,10 @@ impl Tailor {
             tertiary: counted(0x20, step.counts[2]),
         };
         elements.extend(Some(extra).filter(|extra| *extra != Element::default()));
+        // A contraction's first element is never skipped, so a primary weight of zero counts there.
+        if let Some(first) = elements.first_mut().filter(|_| step.key.codes.len() > 1) {
+            first.primary = first.primary.max(ZERO);
+        }
         if self.upper_first {
             self.set_cases(&step.key.codes, &mut elements);
         }

@@ -74,7 +74,7 @@ fn move_cyrillic(tailor: &mut Tailor, start: u16) {
 }
 
 /// The Han characters that some rules list after `[last regular]`, in order.
-pub fn han(steps: &[Step]) -> Vec<u32> {
+fn han(steps: &[Step]) -> Vec<u32> {
     let listed = steps.iter().filter(|step| step.anchor.is_empty());
     listed.filter_map(Step::single).collect()
 }
@@ -178,7 +178,7 @@ impl Maker {
                 0xFB84 | 0xFB85 => first - 0xFB84 + 0xBDC2,
                 0x1C47..FREE => first - 0x1C47 + 0xBDC4,
                 0xFB00 => 0xF621,
-                0xFBC0..0xFC00 => first - 0xFBC0 + 0xF622,
+                0xFBC0.. => first - 0xFBC0 + 0xF622,
                 _ => first,
             };
             element.primary = primary(moved) | second;
@@ -188,7 +188,19 @@ impl Maker {
             tailor.root[code as usize] = vec![letter(weights[code as usize], 2)];
         }
         tailor.extra = 0xF644;
-        self.apply(&mut tailor, &CLDR_33_1.rules("zh", "private-pinyin")?)?;
+        // The tones of ê contract as CLDR spells them, with the circumflex as a mark.
+        let mut tones = Vec::new();
+        for step in steps(&CLDR_33_1.rules("zh", "private-pinyin")?, &self.unicode) {
+            let mut spelt = step.clone();
+            let parts = |code| self.unicode.full.get(code).map_or(vec![*code], Vec::clone);
+            spelt.key.codes = step.key.codes.iter().flat_map(parts).collect();
+            let has_circumflex = spelt.key.codes.contains(&0x302);
+            tones.extend((!has_circumflex || step.single().is_some()).then_some(step));
+            tones.extend(has_circumflex.then_some(spelt));
+        }
+        with_heirs(tones, &self.unicode)
+            .iter()
+            .try_for_each(|step| tailor.apply(step))?;
         others.retain(|step| !step.anchor.is_empty());
         // Neighbouring resets to one character are one chain, and ㊩ lacks its reset altogether.
         for at in 1..others.len() {

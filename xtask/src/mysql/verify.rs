@@ -1,41 +1,46 @@
-//! Checks the `mariadb` dialect against a live server, and records answers for `cargo test`.
+//! Checks the dialects `mysql` and `mariadb` against live servers, and records answers for `cargo test`.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use anyhow::{Result, ensure};
-use collatrix::{Catalog, Charset, Collation, Dialect, Encoded, Pad, WeightStrings};
+use collatrix::{Catalog, Charset, Collation, Encoded, Pad, WeightStrings};
 
-use super::Failures;
+use super::{Failures, sequences};
 use crate::corpus;
 use crate::engines::order::Live;
 use crate::engines::sample::Sample;
-use crate::engines::{Mariadb, Server, hex};
+use crate::engines::{Engine, Mysql, Server, hex};
 
 /// Checked in every run: one of each kind, and those with quirks.
 const USUAL: &str = "utf8mb4_general_ci utf8mb4_unicode_ci utf8mb4_bin utf8mb4_uca1400_as_cs \
     utf8mb4_uca1400_czech_nopad_ai_cs utf16_unicode_520_ci utf8mb4_thai_520_w2 latin1_swedish_ci \
     latin1_german2_ci latin2_czech_cs cp1250_czech_cs tis620_thai_ci sjis_japanese_ci \
-    big5_chinese_ci latin7_general_ci binary";
+    big5_chinese_ci latin7_general_ci binary utf8mb4_0900_ai_ci utf8mb4_hu_0900_as_cs \
+    utf8mb4_ja_0900_as_cs_ks";
 
 type Text = Vec<u8>;
 
 /// An expression that reads some bytes as text in a collation.
-fn collated(bytes: &str, ours: &Collation) -> String {
-    let (charset, name) = (ours.info().charset().bare_name(), ours.info().bare_name());
-    format!("CONVERT({bytes} USING `{charset}`) COLLATE `{name}`")
+pub fn collated(bytes: &str, charset: &str, collation: &str) -> String {
+    format!("CONVERT({bytes} USING `{charset}`) COLLATE `{collation}`")
+}
+
+fn operand(bytes: &str, ours: &Collation) -> String {
+    collated(
+        bytes,
+        ours.info().charset().bare_name(),
+        ours.info().bare_name(),
+    )
 }
 
 /// How each text compares with the next, by the server's operators.
-fn neighbours(server: &mut Mariadb, ours: &Collation, texts: &[Text]) -> Result<Vec<Ordering>> {
-    server.execute(
-        "CREATE OR REPLACE TABLE pairs (a VARBINARY(200), b VARBINARY(200)) ENGINE = MyISAM",
-    )?;
+fn neighbours(server: &mut Mysql, ours: &Collation, texts: &[Text]) -> Result<Vec<Ordering>> {
     let row = |pair: &[Text]| format!("(x'{}',x'{}')", hex(&pair[0]), hex(&pair[1]));
     let rows: Vec<String> = texts.windows(2).map(row).collect();
-    server.execute(&format!("INSERT INTO pairs VALUES {}", rows.join(",")))?;
-    let (a, b) = (collated("a", ours), collated("b", ours));
+    server.replace_table("pairs", "a VARBINARY(200), b VARBINARY(200)", &rows)?;
+    let (a, b) = (operand("a", ours), operand("b", ours));
     let signs = server.query(&format!(
         "SELECT GROUP_CONCAT(IF({a} = {b}, '=', IF({a} < {b}, '<', '>')) SEPARATOR '') FROM pairs"
     ))?;
@@ -44,14 +49,27 @@ fn neighbours(server: &mut Mariadb, ours: &Collation, texts: &[Text]) -> Result<
     Ok(signs.iter().map(|sign| sign.cmp(&b'=')).collect())
 }
 
+/// Whether `gb18030_chinese_ci` may overlook the end of the text with more characters, because it
+/// has no more bytes. That is not transitive, so the library cannot follow.
+fn is_mistaken_for_equal(ours: &Collation, pair: &[Text]) -> bool {
+    let read = |at: usize| collatrix::text::Text::new(ours.info().charset(), &pair[at]);
+    let (Ok(a), Ok(b)) = (read(0), read(1)) else {
+        return false;
+    };
+    ours.name() == "mysql:gb18030_chinese_ci"
+        && a.char_len() != b.char_len()
+        && a.char_len().cmp(&b.char_len()) != a.byte_len().cmp(&b.byte_len())
+}
+
 /// Sorts the texts, and has the server confirm each step, for `compare` and for keys.
-fn check_operators(server: &mut Mariadb, ours: &Collation, texts: &[Text]) -> Result<usize> {
+fn check_operators(server: &mut Mysql, ours: &Collation, texts: &[Text]) -> Result<usize> {
     let mut texts = texts.to_vec();
     texts.sort_by_cached_key(|text| ours.key(&Encoded(text)));
     let answers = neighbours(server, ours, &texts)?;
     let wrong = texts.windows(2).zip(&answers).filter(|(pair, answer)| {
         let (a, b) = (Encoded(&pair[0]), Encoded(&pair[1]));
         [ours.compare(&a, &b), ours.key(&a).cmp(&ours.key(&b))] != [**answer; 2]
+            && !(answer.is_eq() && is_mistaken_for_equal(ours, pair))
     });
     let wrong = wrong.map(|(pair, is)| format!("{} {is:?} {}", hex(&pair[0]), hex(&pair[1])));
     let mut wrong: Vec<String> = wrong.collect();
@@ -64,53 +82,106 @@ fn check_operators(server: &mut Mariadb, ours: &Collation, texts: &[Text]) -> Re
     Ok(answers.len())
 }
 
-/// Checks `WEIGHT_STRING`, text by text.
-fn check_weights(
-    server: &mut Mariadb,
+/// The texts whose `WEIGHT_STRING` is not the server's, and how. `table` holds them.
+fn misweighed(
+    server: &mut Mysql,
     ours: &Collation,
     table: &str,
     texts: &[Text],
-) -> Result<()> {
+) -> Result<Vec<(usize, String)>> {
     let weights = WeightStrings::new(ours)?;
-    let sql = format!("SELECT WEIGHT_STRING({}) FROM {table}", collated("s", ours));
-    let rows = server.query(&sql)?;
+    let sql = format!("SELECT WEIGHT_STRING({}) FROM {table}", operand("s", ours));
+    let (rows, mut wrong) = (server.query(&sql)?, Vec::new());
     ensure!(rows.len() == texts.len(), "the server lost rows");
-    for (text, row) in texts.iter().zip(rows) {
+    for (at, (text, row)) in texts.iter().zip(rows).enumerate() {
         let (found, expected) = (weights.of(&Encoded(text))?, row.bytes(0)?);
-        let at = found
-            .iter()
-            .zip(expected)
-            .take_while(|(a, b)| a == b)
-            .count();
-        let near = |bytes: &[u8]| hex(&bytes[at & !1..bytes.len().min(at + 12)]);
-        ensure!(
-            found == expected,
-            "from byte {at}, {:.60} weighs {}, and on the server {}",
-            hex(text),
-            near(&found),
-            near(expected)
-        );
+        if found != expected {
+            let [text, found, expected] = [text, &found, expected].map(hex);
+            wrong.push((
+                at,
+                format!("{text:.60} weighs {found:.80}, and on the server {expected:.80}"),
+            ));
+        }
     }
+    Ok(wrong)
+}
+
+/// Many short texts, which the server weighs a page at a time.
+struct Pages {
+    table: &'static str,
+    texts: Vec<Text>,
+    pages: Vec<Text>,
+}
+
+impl Pages {
+    const LEN: usize = 512;
+
+    fn store(
+        server: &mut Mysql,
+        table: &'static str,
+        charset: Charset,
+        texts: Vec<Text>,
+    ) -> Result<Self> {
+        // The mark keeps one text from contracting with the next.
+        let mark = charset.encode("!")?;
+        let pages: Vec<Text> = texts
+            .chunks(Self::LEN)
+            .map(|page| page.join(&*mark))
+            .collect();
+        store(server, table, &pages)?;
+        Ok(Self {
+            table,
+            texts,
+            pages,
+        })
+    }
+
+    fn check(&self, server: &mut Mysql, ours: &Collation) -> Result<()> {
+        let wrong = misweighed(server, ours, self.table, &self.pages)?;
+        let pages = wrong
+            .iter()
+            .filter_map(|(at, _)| self.texts.chunks(Self::LEN).nth(*at));
+        let suspects: Vec<Text> = pages.flatten().cloned().collect();
+        if !suspects.is_empty() {
+            store(server, "suspects", &suspects)?;
+            require_none(&misweighed(server, ours, "suspects", &suspects)?)?;
+        }
+        require_none(&wrong)
+    }
+}
+
+fn require_none(wrong: &[(usize, String)]) -> Result<()> {
+    let examples: String = wrong
+        .iter()
+        .take(6)
+        .map(|(_, how)| format!("\n  {how}"))
+        .collect();
+    ensure!(
+        wrong.is_empty(),
+        "{} weight strings differ{examples}",
+        wrong.len()
+    );
     Ok(())
 }
 
-fn store(server: &mut Mariadb, table: &str, texts: &[Text]) -> Result<()> {
-    server.execute(&format!(
-        "CREATE OR REPLACE TABLE {table} (s BLOB) ENGINE = MyISAM"
-    ))?;
+pub fn store(server: &mut Mysql, table: &str, texts: &[Text]) -> Result<()> {
     let rows: Vec<String> = texts.iter().map(|t| format!("(x'{}')", hex(t))).collect();
-    server.execute(&format!("INSERT INTO {table} VALUES {}", rows.join(",")))
+    server.replace_table(table, "s BLOB", &rows)
 }
 
 /// Every well-formed character, those with no meaning in Unicode too.
-fn characters(charset: Charset) -> Vec<Text> {
-    if charset.max_bytes() > 3 || charset.min_bytes() > 1 || charset.bare_name() == "utf8mb3" {
+pub fn characters(charset: Charset) -> Vec<Text> {
+    if charset.bare_name().starts_with("utf") || charset.min_bytes() > 1 {
         let encode = |c: char| Some(charset.encode(&c.to_string()).ok()?.into_owned());
         return ('\0'..=char::MAX).filter_map(encode).collect();
     }
+    let halves =
+        || (0x81..0xFFu32).flat_map(|lead| (0x30..0x3A).map(move |digit| lead << 8 | digit));
+    let fours = halves().filter(|_| charset.max_bytes() == 4);
     let codes = (0..0x100u32)
         .chain(0x8000..0x1_0000)
-        .chain(0x8F_0000..0x90_0000);
+        .chain(0x8F_0000..0x90_0000)
+        .chain(fours.flat_map(|first| halves().map(move |second| first << 16 | second)));
     let spell =
         |code: u32| code.to_be_bytes()[(code.leading_zeros() as usize / 8).min(3)..].to_vec();
     let is_one = |bytes: &Text| {
@@ -119,16 +190,20 @@ fn characters(charset: Charset) -> Vec<Text> {
     codes.map(spell).filter(is_one).collect()
 }
 
-fn check_catalog(server: &mut Mariadb) -> Result<()> {
-    let (catalog, rows) = (
-        Catalog::new(),
-        server.query(
+fn check_catalog(server: &mut Mysql) -> Result<()> {
+    let (catalog, dialect) = (Catalog::new(), server.engine.dialect());
+    let rows = server.query(match server.engine {
+        Engine::Mysql => {
+            "SELECT collation_name, character_set_name, id, is_default \
+             FROM information_schema.collations"
+        }
+        _ => {
             "SELECT full_collation_name, character_set_name, id, is_default \
-             FROM information_schema.collation_character_set_applicability",
-        )?,
-    );
+             FROM information_schema.collation_character_set_applicability"
+        }
+    })?;
     for row in &rows {
-        let info = catalog.info(&format!("mariadb:{}", row.text(0)?))?;
+        let info = catalog.info(&format!("{dialect}:{}", row.text(0)?))?;
         let is_default = info.charset().default_collation() == Some(info.name());
         ensure!(
             (info.bare_name(), info.charset().bare_name()) == (row.text(0)?, row.text(1)?)
@@ -137,7 +212,7 @@ fn check_catalog(server: &mut Mariadb) -> Result<()> {
             "the catalog's {info:?} is not the server's"
         );
     }
-    let listed = catalog.list(Dialect::Mariadb)?.len();
+    let listed = catalog.list(dialect)?.len();
     ensure!(listed == rows.len(), "the catalog has {listed} collations");
     Ok(())
 }
@@ -149,11 +224,11 @@ fn sorts_as_it_compares(ours: &Collation) -> bool {
     (info.note()).is_none_or(|note| !note.contains("ORDER BY") || is_padded_note(note))
 }
 
-pub fn verify(full: bool, only: Option<&str>) -> Result<()> {
-    let (mut server, mut sample) = (Mariadb::start()?, Sample::fresh()?);
+pub fn verify(engine: Engine, full: bool, only: Option<&str>) -> Result<()> {
+    let (mut server, mut sample) = (Mysql::start(engine)?, Sample::fresh()?);
     check_catalog(&mut server)?;
     let mut by_charset: BTreeMap<&str, Vec<Collation>> = BTreeMap::new();
-    for info in Catalog::new().list(Dialect::Mariadb)? {
+    for info in Catalog::new().list(engine.dialect())? {
         let is_usual = USUAL.split(' ').any(|name| name == info.bare_name());
         let is_wanted = only.map(|text| info.name().contains(text));
         if is_wanted.unwrap_or(full || is_usual || sample.rng.u8(..50) == 0) {
@@ -175,21 +250,30 @@ pub fn verify(full: bool, only: Option<&str>) -> Result<()> {
         store(&mut server, "strings", &texts)?;
         let (encoded, all) = (texts.clone(), characters(charset));
         // Past the first two planes nearly all weights are computed, so the operators are asked about
-        // a sample, and `WEIGHT_STRING` about all. The mark keeps characters from contracting.
-        let mark = charset.encode("!")?;
-        let pages: Vec<Text> = all.chunks(512).map(|page| page.join(&*mark)).collect();
-        store(&mut server, "pages", &pages)?;
+        // a sample, and `WEIGHT_STRING` about all.
         let (near, far) = all.split_at(all.len().min(0x1_F800));
         texts.extend(
             near.iter()
                 .chain(sample.rng.choose_multiple(far, 3000))
                 .cloned(),
         );
+        let mut pages = vec![Pages::store(&mut server, "characters", charset, all)?];
+        if charset.bare_name() == "utf8mb4" {
+            let sequences = Vec::from_iter(sequences::all()?.into_iter().map(String::into_bytes));
+            texts.extend(
+                sample
+                    .rng
+                    .choose_multiple(&sequences, 20_000)
+                    .into_iter()
+                    .cloned(),
+            );
+            pages.push(Pages::store(&mut server, "sequences", charset, sequences)?);
+        }
         for ours in collations {
             let mut check = || {
                 let mut count = check_operators(&mut server, &ours, &texts)?;
-                check_weights(&mut server, &ours, "strings", &encoded)?;
-                check_weights(&mut server, &ours, "pages", &pages)?;
+                require_none(&misweighed(&mut server, &ours, "strings", &encoded)?)?;
+                pages.iter().try_for_each(|p| p.check(&mut server, &ours))?;
                 if sorts_as_it_compares(&ours) {
                     let (charset, name) = (charset.bare_name(), ours.info().bare_name());
                     let ranks = Live::new(&mut server, charset, name).ranks_of_loaded()?;
@@ -207,9 +291,9 @@ pub fn verify(full: bool, only: Option<&str>) -> Result<()> {
     failures.finish()
 }
 
-pub fn record_answers() -> Result<()> {
-    let (mut server, mut lines) = (Mariadb::start()?, String::new());
-    for info in Catalog::new().list(Dialect::Mariadb)? {
+pub fn record_answers(engine: Engine) -> Result<()> {
+    let (mut server, mut lines) = (Mysql::start(engine)?, String::new());
+    for info in Catalog::new().list(engine.dialect())? {
         let ours = Collation::named(info.name())?;
         // The library only proposes the order: the server must confirm each step of it.
         let texts = corpus::sorted(&ours);
@@ -223,6 +307,6 @@ pub fn record_answers() -> Result<()> {
             corpus::digest(&texts, answers)
         )?;
     }
-    let path = crate::root().join("tests/dialects/answers/mariadb.txt");
+    let path = crate::root().join(format!("tests/dialects/answers/{}.txt", engine.dialect()));
     Ok(std::fs::write(path, lines)?)
 }
