@@ -57,6 +57,10 @@ fn the_quirks_are_kept() {
     assert_chain("mysql:utf8mb4_ru_0900_ai_ci", "я < a");
     assert_chain("mysql:utf8mb4_ja_0900_as_cs", "あ = ア < い");
     assert_chain("mysql:utf8mb4_ja_0900_as_cs_ks", "あ < ア < い");
+    assert_chain(
+        "mysql:utf8mb4_ja_0900_as_cs",
+        "ゝ = ヽ < ゝノ = ヽの < ゝの = ヽノ",
+    );
     assert_chain("mysql:latin1_german2_ci", "ad < ae = ä < af < ss = ß");
     assert_chain("mysql:latin1_swedish_ci", "y = ü < z < å < ä < ö < я");
     assert_chain("mysql:euckr_korean_ci", "갂 = 갵");
@@ -93,6 +97,7 @@ fn weight_strings_are_the_engines() {
             "\u{FFFD}",
             b"\xFA\x5F\x00\x00\x00\x20\x00\x00\x00\x02",
         ),
+        ("mysql:utf8mb4_ja_0900_as_cs_ks", "ーか", b"\x1C\x0E\x1F\xBC\x00\x00\x00\x20\x00\x20\x00\x00\x00\x0C\x00\x21\x00\x0E\x00\x00\x00\x02\x00\x02"),
         ("mariadb:utf8mb4_bin", "é", b"\0\0\xE9"),
         ("mariadb:utf8mb4_unicode_ci", "ß", b"\x0F\xEA\x0F\xEA"),
         (

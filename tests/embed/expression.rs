@@ -58,6 +58,7 @@ fn derive(dialect: Dialect, words: &[&str]) -> Result<String, Error> {
         let mut constants = operands
             .iter()
             .filter(|operand| operand.0.collation().info().charset().bare_name() != "binary")
+            .filter(|operand| dialect != Dialect::Mysql || !operand.0.is_ascii())
             .filter_map(|operand| operand.1)
             .filter(|v| *v != NULL);
         constants.try_for_each(|text| to.info().charset().encode(text).map(drop))

@@ -90,6 +90,11 @@ impl Operand {
         self
     }
 
+    /// Whether the engine takes the value for ASCII. MySQL then converts it without looking at it.
+    pub fn is_ascii(&self) -> bool {
+        self.is_ascii
+    }
+
     /// Its collation. For a [`Mixed`](Coercibility::Mixed) expression only the charset has meaning.
     pub fn collation(&self) -> &Collation {
         &self.collation

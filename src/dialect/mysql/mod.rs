@@ -11,7 +11,7 @@ pub use weight_string::WeightStrings;
 use self::catalog::Member;
 use super::{Catalog, Entry, Recipe};
 use crate::order::Order;
-use crate::order::table::{Level, Rewrite, Rewritten, Settings, TableOrder, embedded};
+use crate::order::table::{Level, Quirk, Rewrite, Rewritten, Settings, TableOrder, embedded};
 use crate::{Charset, CollationInfo, Dialect, Fidelity, Pad, Result, Strength};
 
 /// The collation with this bare name, if the dialect has it.
@@ -86,8 +86,13 @@ impl Weighted {
             "thai" => Rewrite::Thai,
             _ => {
                 let levels = levels.chars().map(level).collect();
-                let settings =
-                    Settings::new(levels, quirk == "pads lower levels", quirk == "trims");
+                let quirk = match quirk {
+                    "pads lower levels" => Quirk::PadsLowerLevels,
+                    "trims" => Quirk::Trims,
+                    "wraps context" => Quirk::WrapsContext,
+                    _ => Quirk::None,
+                };
+                let settings = Settings::new(levels, quirk);
                 let order = TableOrder::new(embedded(table)?, settings, charset);
                 return Ok(Self::Table(Arc::new(order)));
             }

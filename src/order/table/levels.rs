@@ -38,15 +38,25 @@ pub(super) enum CaseOrder {
     UpperFirst,
 }
 
+/// What an engine's collation does that its table cannot say.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub(crate) enum Quirk {
+    #[default]
+    None,
+    /// The levels after the first are padded even under NO PAD, as they are in MariaDB.
+    PadsLowerLevels,
+    /// PAD SPACE cuts trailing spaces off instead of padding.
+    Trims,
+    /// On the levels after the first, the last character is the context of the first one.
+    WrapsContext,
+}
+
 /// How a table is used.
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
     /// The levels after the first.
     pub(super) lower_levels: Vec<Level>,
-    /// Whether those are padded even under NO PAD, as they are in MariaDB.
-    pub(super) pads_lower_levels: bool,
-    /// Whether PAD SPACE cuts trailing spaces off instead of padding.
-    pub(super) trims: bool,
+    pub(super) quirk: Quirk,
     /// Set for tailorings of DUCET, which alone use the fields below.
     pub(super) nfd: Option<&'static Nfd>,
     pub(super) backwards: bool,
@@ -61,11 +71,10 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// The settings of an engine's collation.
-    pub fn new(lower_levels: Vec<Level>, pads_lower_levels: bool, trims: bool) -> Self {
+    pub fn new(lower_levels: Vec<Level>, quirk: Quirk) -> Self {
         Self {
             lower_levels,
-            pads_lower_levels,
-            trims,
+            quirk,
             ..Self::default()
         }
     }
@@ -74,8 +83,8 @@ impl Settings {
     pub(super) fn numbers(&self) -> impl Iterator<Item = u32> {
         let scalars = [
             self.lower_levels.iter().map(|&l| 1 << l as u32).sum(),
-            self.pads_lower_levels.into(),
-            self.trims.into(),
+            (self.quirk == Quirk::PadsLowerLevels).into(),
+            (self.quirk == Quirk::Trims).into(),
             self.backwards.into(),
             self.case_order as u32,
             self.variable.start,
@@ -83,7 +92,8 @@ impl Settings {
             self.zero.is_some().into(),
         ];
         let reordering = self.reordering.iter().flat_map(|&(from, by)| [from, by]);
-        scalars.into_iter().chain(reordering)
+        let wraps = (self.quirk == Quirk::WrapsContext).then_some(1);
+        scalars.into_iter().chain(reordering).chain(wraps)
     }
 
     #[inline]

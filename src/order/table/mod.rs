@@ -18,7 +18,7 @@ mod tests;
 mod weights;
 
 pub use codes::unassigned_code;
-pub(crate) use levels::{Level, Settings};
+pub(crate) use levels::{Level, Quirk, Settings};
 pub(crate) use order::TableOrder;
 pub(crate) use rewritten::{Rewrite, Rewritten};
 pub use store::{embedded, pack};

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::codes::{Codes, FOREIGN, ILL_FORMED, Reader};
 use super::key::{Coder, LowerCoder, PrimaryWriter};
-use super::levels::{FINE_BITS, Level, Settings};
+use super::levels::{FINE_BITS, Level, Quirk, Settings};
 use super::quick::{self, Entry, Outcome, Quick};
 use super::scanner::{self, Scanner};
 use super::weights::{self, Element, Style, Table};
@@ -119,6 +119,19 @@ impl TableOrder {
         elements.filter_map(|element| self.settings.primary(element))
     }
 
+    /// The elements as the levels after the first see them.
+    #[inline]
+    fn lower_elements<'a>(&'a self, text: &'a [u8], form: Form) -> Scanner<'a> {
+        let mut scanner = self.elements(text, form);
+        if self.settings.quirk == Quirk::WrapsContext
+            && let Some(first) = self.codes(text, form).next()
+            && self.table.role(first) & weights::FOLLOWS != 0
+        {
+            scanner.remember(self.codes(text, form).last().unwrap_or(first));
+        }
+        scanner
+    }
+
     /// The weights of a level after the first, in the order of the text.
     fn level<'a>(&'a self, level: Level, text: &'a [u8], form: Form) -> impl Iterator<Item = u64> {
         let is_identical = level == Level::Identical;
@@ -128,7 +141,9 @@ impl TableOrder {
             (text, &[][..])
         };
         let codes = self.codes(spelt, form).map(|code| u64::from(code) + 1);
-        let weights = self.settings.weights(level, self.elements(weighed, form));
+        let weights = self
+            .settings
+            .weights(level, self.lower_elements(weighed, form));
         weights.chain(codes)
     }
 
@@ -150,14 +165,15 @@ impl TableOrder {
     }
 
     fn pad_of(&self, lower: &LowerLevel, mode: Mode) -> Option<u64> {
-        let is_padded = (mode.pad || self.settings.pads_lower_levels) && !self.is_backwards(lower);
+        let is_padded = (mode.pad || self.settings.quirk == Quirk::PadsLowerLevels)
+            && !self.is_backwards(lower);
         lower.space.filter(|_| is_padded)
     }
 
     /// The text and mode, once any trimming has taken the place of padding.
     #[inline]
     fn trimmed<'a>(&self, text: &'a [u8], mode: Mode) -> (&'a [u8], Mode) {
-        match mode.pad && self.settings.trims {
+        match mode.pad && self.settings.quirk == Quirk::Trims {
             true => (scan::trim_spaces(text), Mode { pad: false, ..mode }),
             false => (text, mode),
         }
@@ -216,8 +232,11 @@ impl TableOrder {
         if order.is_ne() || self.lower_levels.is_empty() {
             return order;
         }
-        // With these settings the lower levels of a string's end depend on its beginning.
-        if self.settings.backwards || !self.settings.variable.is_empty() {
+        // With these settings the lower levels of a string's two ends depend on each other.
+        if self.settings.backwards
+            || self.settings.quirk == Quirk::WrapsContext
+            || !self.settings.variable.is_empty()
+        {
             start = 0;
         }
         self.compare_lower_levels(&a[start..], &b[start..], mode)
@@ -261,7 +280,7 @@ impl TableOrder {
 
     #[inline(never)]
     fn write_lower_levels(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
-        let elements: SmallVec<[Element; 96]> = self.elements(text, mode.form).collect();
+        let elements: SmallVec<[Element; 96]> = self.lower_elements(text, mode.form).collect();
         for (at, lower) in self.lower_levels.iter().enumerate() {
             let pad = self.pad_of(lower, mode);
             let is_fine = self.settings.nfd.is_some() && lower.level != Level::Identical;
@@ -381,7 +400,9 @@ impl quick::Source for TableOrder {
 impl Order for TableOrder {
     #[inline]
     fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
-        let quick = self.quick(mode.form).filter(|_| !self.settings.trims);
+        let quick = self
+            .quick(mode.form)
+            .filter(|_| self.settings.quirk != Quirk::Trims);
         match quick.map_or(Err(0), |quick| quick.first_difference(a, b)) {
             Ok(order) => order,
             Err(same) => self.compare_from(a, b, same, mode),
@@ -419,7 +440,7 @@ impl Order for TableOrder {
     }
 
     fn leads(&self) -> Leading {
-        if self.settings.trims {
+        if self.settings.quirk == Quirk::Trims {
             Leading::Nowhere
         } else {
             Leading::Characters

@@ -70,8 +70,9 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// Takes `code` for the one that comes just before the next.
     #[inline]
-    fn remember(&mut self, code: u32) {
+    pub fn remember(&mut self, code: u32) {
         if self.table.longest_prefix > 0 {
             self.before.copy_within(1.., 0);
             self.before[MAX_PREFIX - 1] = code;

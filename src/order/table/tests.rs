@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Level, Settings, TableOrder, embedded};
+use super::{Level, Quirk, Settings, TableOrder, embedded};
 use crate::Charset;
 use crate::order::{Form, Mode, Order, Sink};
 
@@ -35,8 +35,12 @@ fn the_fast_path_agrees_with_the_plain_one() -> crate::Result<()> {
         ("mysql/0900_hu", "utf8mb4", three.clone()),
         ("mysql/0900_ja", "utf8mb4", three),
     ] {
+        let quirk = match table {
+            "mysql/0900_ja" => Quirk::WrapsContext,
+            _ => Quirk::None,
+        };
         let (settings, charset) = (
-            Settings::new(levels, false, false),
+            Settings::new(levels, quirk),
             Charset::named(&format!("mysql:{charset}"))?,
         );
         let fast = TableOrder::new(embedded(table)?, settings.clone(), charset);

@@ -21,6 +21,10 @@ pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'s
     if charset.name() == "firebird:UNICODE_FSS" && has_four_bytes && ours.text.is_none() {
         return Some(LOW_BITS);
     }
+    let is_euc_jp = matches!(charset.name(), "mysql:ujis" | "mysql:eucjpms");
+    if is_euc_jp && ours.chars.is_none() && input.windows(2).any(|pair| pair == [0x8E, 0xA0]) {
+        return Some(NO_KANA);
+    }
     let is_high_byte = |byte: u8| (0xD8..=0xDF).contains(&byte);
     let has_surrogate = match charset.name() {
         "mysql:ucs2" | "mariadb:ucs2" => input.chunks(2).any(|unit| is_high_byte(unit[0])),
@@ -42,6 +46,7 @@ pub fn in_decoding(charset: Charset, input: &[u8], ours: &Reading) -> Option<&'s
 }
 
 const LOW_BITS: &str = "a supplementary character is not taken for its low 16 bits";
+const NO_KANA: &str = "8E A0 is invalid";
 const NO_MAPPING: &str = "MULE_INTERNAL refuses to convert even the empty string";
 const SUPPLEMENTARY: &str = "a supplementary character is not written as two surrogates";
 const SURROGATE: &str = "a surrogate is invalid";

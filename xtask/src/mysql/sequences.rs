@@ -39,6 +39,29 @@ const SHAPES: [&[Set]; 8] = [
     &[KANA, KANA_MARKS, KANA_MARKS],
 ];
 
+fn strings(shape: &[Set]) -> Vec<String> {
+    shape.iter().fold(vec![String::new()], |heads, set| {
+        let chars = || set.iter().cloned().flatten();
+        let longer = |head| chars().map(move |c| format!("{head}{c}"));
+        heads.iter().flat_map(longer).collect()
+    })
+}
+
+/// Strings that start with a character that looks back, which must be weighed with nothing around them.
+pub fn without_context() -> Vec<String> {
+    let (before, marks): (Set, Set) = (
+        &['a'..='a', 'か'..='が', 'カ'..='カ'],
+        &['\u{B7}'..='\u{B7}', '\u{387}'..='\u{387}'],
+    );
+    let shapes: [&[Set]; 4] = [
+        &[KANA_MARKS, KANA],
+        &[KANA_MARKS, before, KANA_MARKS],
+        &[KANA_MARKS, KANA_MARKS, before],
+        &[marks, ASCII],
+    ];
+    shapes.into_iter().flat_map(strings).collect()
+}
+
 pub fn all() -> Result<Vec<String>> {
     let mut all = Vec::new();
     // Arabic, and the blocks from Devanagari to Myanmar.
@@ -48,13 +71,7 @@ pub fn all() -> Result<Vec<String>> {
     let blocks: Vec<_> = blocks.collect();
     let pairs: Vec<[Set; 2]> = blocks.iter().map(|block| [&block[..]; 2]).collect();
     for shape in SHAPES.into_iter().chain(pairs.iter().map(|pair| &pair[..])) {
-        all.extend(shape.iter().fold(vec![String::new()], |heads, set| {
-            let chars = || set.iter().cloned().flatten();
-            heads
-                .iter()
-                .flat_map(|head| chars().map(move |c| format!("{head}{c}")))
-                .collect()
-        }));
+        all.extend(strings(shape));
     }
     let words = cldr_texts("zh")?
         .into_iter()

@@ -247,6 +247,22 @@ pub fn verify(engine: Engine, full: bool, only: Option<&str>) -> Result<()> {
         server.load(&strings)?;
         let encode = |text: &String| Ok(charset.encode(text)?.into_owned());
         let mut texts = strings.iter().map(encode).collect::<Result<Vec<Text>>>()?;
+        let mut sequences = Vec::new();
+        if charset.bare_name() == "utf8mb4" {
+            sequences.extend(sequences::all()?.into_iter().map(String::into_bytes));
+            texts.extend(
+                sample
+                    .rng
+                    .choose_multiple(&sequences, 20_000)
+                    .into_iter()
+                    .cloned(),
+            );
+            texts.extend(
+                sequences::without_context()
+                    .into_iter()
+                    .map(String::into_bytes),
+            );
+        }
         store(&mut server, "strings", &texts)?;
         let (encoded, all) = (texts.clone(), characters(charset));
         // Past the first two planes nearly all weights are computed, so the operators are asked about
@@ -257,18 +273,10 @@ pub fn verify(engine: Engine, full: bool, only: Option<&str>) -> Result<()> {
                 .chain(sample.rng.choose_multiple(far, 3000))
                 .cloned(),
         );
-        let mut pages = vec![Pages::store(&mut server, "characters", charset, all)?];
-        if charset.bare_name() == "utf8mb4" {
-            let sequences = Vec::from_iter(sequences::all()?.into_iter().map(String::into_bytes));
-            texts.extend(
-                sample
-                    .rng
-                    .choose_multiple(&sequences, 20_000)
-                    .into_iter()
-                    .cloned(),
-            );
-            pages.push(Pages::store(&mut server, "sequences", charset, sequences)?);
-        }
+        let pages = [
+            Pages::store(&mut server, "characters", charset, all)?,
+            Pages::store(&mut server, "sequences", charset, sequences)?,
+        ];
         for ours in collations {
             let mut check = || {
                 let mut count = check_operators(&mut server, &ours, &texts)?;
