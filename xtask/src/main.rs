@@ -14,6 +14,7 @@ mod icu_locales;
 mod migrate;
 mod mysql;
 mod postgres;
+mod shape;
 mod small_dialects;
 
 use std::path::Path;

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use encoding_rs::Encoding;
 
 use super::probe::{self, Mapping};
+use crate::shape;
 
 const NARROW_BASES: &str = "windows-1252 windows-1250 windows-1251 windows-1253 windows-1254 \
     windows-1255 windows-1256 windows-1257 windows-1258 windows-874 ISO-8859-2 ISO-8859-3 \
@@ -62,7 +63,7 @@ fn on_the_web(mapping: &Mapping, base: &'static Encoding) -> BTreeMap<u32, Strin
         (text.encode_utf16().count() == 1).then(|| (probe::code(&bytes), text.into_owned()))
     };
     (shapes
-        .flat_map(|shape| probe::sequences(shape))
+        .flat_map(|shape| shape::sequences(shape))
         .filter_map(decode))
     .collect()
 }

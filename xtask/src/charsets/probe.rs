@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use super::judge::Judge;
+use crate::shape::sequences;
 
 /// The bytes that may stand at each place in a character.
 pub type Shape = Vec<Vec<u8>>;
@@ -29,16 +30,6 @@ pub fn code(bytes: &[u8]) -> u32 {
 
 fn shape(ranges: &[(u8, u8)]) -> Shape {
     ranges.iter().map(|&(a, b)| (a..=b).collect()).collect()
-}
-
-/// Every sequence of a shape.
-pub fn sequences(shape: &[Vec<u8>]) -> Vec<Vec<u8>> {
-    shape.iter().fold(vec![Vec::new()], |heads, set| {
-        let extend = |head: &Vec<u8>, byte| [&head[..], &[byte]].concat();
-        (heads.iter())
-            .flat_map(|head| set.iter().map(move |&byte| extend(head, byte)))
-            .collect()
-    })
 }
 
 /// Shapes that hold just these sequences, which are sorted and of one length.

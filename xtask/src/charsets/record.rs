@@ -12,6 +12,7 @@ use super::iconv::Iconv;
 use super::judge::Judge;
 use super::probe::{self, Mapping};
 use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, install};
+use crate::shape;
 
 /// Counts the editions of the files' format. The rest of the version is a digest of their content.
 const FORMAT: u32 = 1;
@@ -101,7 +102,7 @@ fn tally(pairs: impl Iterator<Item = (u32, String)>) -> String {
 /// The judge's answers, in a form that owes nothing to the mapping files.
 fn answers(mapping: &Mapping) -> String {
     let short = mapping.shapes.iter().filter(|shape| shape.len() <= 2);
-    let valid = short.flat_map(|shape| probe::sequences(shape));
+    let valid = short.flat_map(|shape| shape::sequences(shape));
     // NUL is left to a test of its own.
     let is_kept = |pair: &(u32, String)| pair.0 != 0;
     let valid = tally(

@@ -13,6 +13,7 @@ use super::judge::{Judge, Reading};
 use super::library::Library;
 use super::{deliberate, probe};
 use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, sample};
+use crate::shape;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -79,11 +80,11 @@ impl Check<'_> {
     /// `encoded` is text that is likely to be well-formed.
     fn sequences(&mut self, charset: Charset, encoded: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
         let any: Vec<u8> = (0..=0xFF).collect();
-        let mut all = probe::sequences(std::slice::from_ref(&any));
-        all.extend(self.some(probe::sequences(&[any.clone(), any]), 2000));
+        let mut all = shape::sequences(std::slice::from_ref(&any));
+        all.extend(self.some(shape::sequences(&[any.clone(), any]), 2000));
         if let Some(shape) = probe::long_shape(charset.bare_name(), charset.max_bytes()) {
             match self.options.full {
-                true => all.extend(probe::sequences(&shape)),
+                true => all.extend(shape::sequences(&shape)),
                 false => all.extend((0..2000).map(|_| {
                     let pick = |set: &Vec<u8>| set[self.rng.usize(..set.len())];
                     shape.iter().map(pick).collect()

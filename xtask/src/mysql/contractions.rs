@@ -12,6 +12,7 @@ use collatrix::internal::table::{Element, Sequence};
 use super::ducet;
 use super::record::{Source, literal};
 use crate::engines::{Server, install};
+use crate::shape::product;
 
 type Text = Vec<u32>;
 type Single<'a> = &'a dyn Fn(u32) -> &'a [Element];
@@ -129,13 +130,6 @@ pub fn cldr_texts(locale: &str) -> Result<Vec<Text>> {
         _ => None,
     };
     Ok(rules.into_iter().filter_map(text).collect())
-}
-
-fn product(heads: &[Text], tails: &[Text]) -> Vec<Text> {
-    let joined = heads
-        .iter()
-        .flat_map(|head| tails.iter().map(move |tail| [&head[..], tail].concat()));
-    joined.collect()
 }
 
 impl Prober {

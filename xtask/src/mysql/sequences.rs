@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 
 use super::contractions::cldr_texts;
+use crate::shape::sequences;
 
 type Set<'a> = &'a [RangeInclusive<char>];
 
@@ -40,11 +41,10 @@ const SHAPES: [&[Set]; 8] = [
 ];
 
 fn strings(shape: &[Set]) -> Vec<String> {
-    shape.iter().fold(vec![String::new()], |heads, set| {
-        let chars = || set.iter().cloned().flatten();
-        let longer = |head| chars().map(move |c| format!("{head}{c}"));
-        heads.iter().flat_map(longer).collect()
-    })
+    let chars = |set: &Set| set.iter().cloned().flatten().collect();
+    let shape: Vec<Vec<char>> = shape.iter().map(chars).collect();
+    let all = sequences(&shape).into_iter();
+    all.map(String::from_iter).collect()
 }
 
 /// Strings that start with a character that looks back, which must be weighed with nothing around them.
