@@ -97,7 +97,11 @@ fn weight_strings_are_the_engines() {
             "\u{FFFD}",
             b"\xFA\x5F\x00\x00\x00\x20\x00\x00\x00\x02",
         ),
-        ("mysql:utf8mb4_ja_0900_as_cs_ks", "ーか", b"\x1C\x0E\x1F\xBC\x00\x00\x00\x20\x00\x20\x00\x00\x00\x0C\x00\x21\x00\x0E\x00\x00\x00\x02\x00\x02"),
+        (
+            "mysql:utf8mb4_ja_0900_as_cs_ks",
+            "ーか",
+            b"\x1C\x0E\x1F\xBC\0\0\0\x20\0\x20\0\0\0\x0C\0\x21\0\x0E\0\0\0\x02\0\x02",
+        ),
         ("mariadb:utf8mb4_bin", "é", b"\0\0\xE9"),
         ("mariadb:utf8mb4_unicode_ci", "ß", b"\x0F\xEA\x0F\xEA"),
         (
