@@ -10,6 +10,30 @@ pub fn named(name: &str) -> Collation {
     Collation::named(name).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
+fn number(variable: &str, default: u64) -> u64 {
+    std::env::var(variable).map_or(default, |value| value.parse().expect(variable))
+}
+
+/// `COLLATRIX_SEED` gives the random tests other strings.
+pub fn seed() -> u64 {
+    number("COLLATRIX_SEED", 0)
+}
+
+/// `COLLATRIX_TEST_SCALE` gives them so many times as many, and longer ones.
+pub fn scale() -> usize {
+    number("COLLATRIX_TEST_SCALE", 1) as usize
+}
+
+/// Everyday words, a line of them for each language, with its tag.
+pub fn words() -> Vec<(&'static str, Vec<&'static str>)> {
+    let lines = include_str!("../data/words.tsv")
+        .lines()
+        .filter_map(|line| line.split_once('\t'));
+    lines
+        .map(|(tag, words)| (tag, words.split(' ').collect()))
+        .collect()
+}
+
 pub fn data_file(name: &str) -> Vec<u8> {
     let path = format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"));
     std::fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}"))

@@ -1,4 +1,5 @@
-//! Lists CLDR's locales, so that an unknown one can be told from one that sorts in root order.
+//! Lists CLDR's locales, so that an unknown one can be told from one that sorts in root order, and
+//! their alphabets, which advice must keep apart.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -11,6 +12,8 @@ use crate::engines::install;
 use crate::root;
 
 const CLDR: &str = "/usr/share/unicode/cldr/common";
+/// A larger set is a syllabary, or Han.
+const MOST_LETTERS: usize = 100;
 
 fn with_xml<T>(path: &str, read: impl FnOnce(&Document) -> T) -> Result<T> {
     let text = fs::read_to_string(Path::new(CLDR).join(path)).with_context(|| path.to_owned())?;
@@ -32,8 +35,43 @@ fn join(words: impl IntoIterator<Item = String>) -> String {
     Vec::from_iter(words).join(" ")
 }
 
+/// The letters beyond ASCII of each language, and of each of its other scripts.
+fn alphabets() -> Result<BTreeMap<String, String>> {
+    let mut alphabets = BTreeMap::new();
+    for locale in locales("main")? {
+        let has_region = locale.split('_').skip(1).any(|subtag| subtag.len() != 4);
+        let set = with_xml(&format!("main/{locale}.xml"), |xml| {
+            let mut sets = xml.descendants();
+            let main =
+                sets.find(|n| n.has_tag_name("exemplarCharacters") && !n.has_attribute("type"));
+            main.and_then(|node| node.text())
+                .unwrap_or_default()
+                .to_owned()
+        })?;
+        // Items of several characters are digraphs, escapes and ranges of syllables.
+        let items = set.trim_matches(['[', ']']).split_whitespace();
+        let letters = items.filter_map(|item| item.parse::<char>().ok());
+        let letters = Vec::from_iter(letters.filter(|c| !c.is_ascii() && c.is_alphabetic()));
+        if !has_region && (1..=MOST_LETTERS).contains(&letters.len()) {
+            alphabets.insert(locale.replace('_', "-"), String::from_iter(letters));
+        }
+    }
+    Ok(alphabets)
+}
+
+fn write(file: &str, mut json: serde_json::Value) -> Result<()> {
+    json["command"] = "cargo xtask icu-locales".into();
+    json["origin"] = "the Unicode Consortium's CLDR 41, under the Unicode licence".into();
+    let path = root().join("resources/collations").join(file);
+    Ok(fs::write(path, format!("{json:#}\n"))?)
+}
+
 pub fn run() -> Result<()> {
     install::debian(&["unicode-cldr-core"])?;
+    write(
+        "alphabets.json",
+        serde_json::json!({ "alphabets": alphabets()? }),
+    )?;
     let likely: BTreeMap<String, String> = with_xml("supplemental/likelySubtags.xml", |xml| {
         let pair = |node: roxmltree::Node| {
             let script = node.attribute("to")?.split('_').nth(1)?;
@@ -78,13 +116,10 @@ pub fn run() -> Result<()> {
     }
     let languages: BTreeMap<_, _> = languages.into_iter().map(|(l, s)| (l, join(s))).collect();
     let json = serde_json::json!({
-        "command": "cargo xtask icu-locales",
-        "origin": "the Unicode Consortium's CLDR 41, under the Unicode licence",
         "languages": languages,
         "normalized": join(normalized),
         "regions": join(regions),
         "tailored": join(tailored),
     });
-    let path = root().join("resources/collations/icu-locales.json");
-    Ok(fs::write(path, format!("{json:#}\n"))?)
+    write("icu-locales.json", json)
 }

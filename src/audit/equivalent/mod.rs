@@ -1,12 +1,19 @@
-//! The closest collation in another dialect, found by measuring the candidates.
+//! The closest collation in another dialect. Meaning chooses, and measurement ranks what is left.
 
+mod candidates;
 mod distance;
-mod variants;
+mod language;
+mod meaning;
 
-use self::distance::{Distance, Yardstick};
+use self::distance::Yardstick;
+use self::language::Language;
+use self::meaning::{Loss, Meaning};
 use super::Difference;
 use crate::dialect::{Entry, Recipe, firebird, postgres};
-use crate::{Catalog, Charset, Collation, CollationInfo, Dialect, Error, ErrorKind, Result, name};
+use crate::order::Form;
+use crate::{
+    Catalog, Charset, Collation, CollationInfo, Dialect, Error, ErrorKind, Result, Strength, name,
+};
 
 /// The collation of one dialect that comes closest to a given one. [`Catalog::equivalent`] finds it.
 #[derive(Clone, Debug)]
@@ -26,14 +33,18 @@ pub struct Equivalent {
     pub order_differences: usize,
     /// A few pairs that compare otherwise, those that gain or lose equality first.
     pub differences: Vec<Difference>,
+    /// What it cannot do that the source can, a sentence for each.
+    pub caveats: Vec<String>,
 }
 
 impl Catalog {
     /// The collation of `dialect` that comes closest to `source`, in UTF-8 or in the source's own
     /// charset.
     ///
-    /// Each candidate orders the same few thousand strings, which takes up to a second or two in
-    /// all. A difference in equality counts for eight in order, since it can break a unique index.
+    /// It never has numeric order, a collation type or a language that the source lacks. If the
+    /// dialect allows, it also tells apart the cases, accents and letters that the source does, and
+    /// keeps its language, in that order of importance. [`Equivalent::caveats`] says what is lost.
+    /// Candidates that are equal in this are ranked on a few thousand strings.
     ///
     /// ```
     /// use collatrix::{Catalog, Collation, Dialect};
@@ -46,8 +57,9 @@ impl Catalog {
     pub fn equivalent(&self, source: &Collation, dialect: Dialect) -> Result<Equivalent> {
         let own = source.info().charset();
         // In PostgreSQL a charset is the choice of a whole database, and not of a column.
-        let keeps_own =
-            |charset: Charset| dialect != Dialect::Postgres && charset.same_mapping(own);
+        let keeps_own = |charset: Charset| {
+            dialect != Dialect::Postgres && (charset.same_mapping(own) || are_twins(charset, own))
+        };
         self.closest(source, dialect, own, &|charset| {
             keeps_own(charset) || (charset.is_utf8() && charset.can_hold_char(char::MAX))
         })
@@ -60,7 +72,7 @@ impl Catalog {
         dialect: Dialect,
         charset: Charset,
     ) -> Result<Equivalent> {
-        let is_native = charset.dialect() == Some(dialect);
+        let is_native = charset.dialect() == Some(dialect) && dialect != Dialect::Postgres;
         self.closest(source, dialect, charset, &|other| match is_native {
             true => other == charset,
             false => other.same_mapping(charset),
@@ -74,108 +86,119 @@ impl Catalog {
         charset: Charset,
         suits: &dyn Fn(Charset) -> bool,
     ) -> Result<Equivalent> {
-        let mut search = Search {
-            catalog: self,
-            yardstick: Yardstick::new(source, charset),
-            suits,
-            tried: Vec::new(),
-            language: language(source.info()),
-            best: None,
-        };
         let info = source.info();
-        let mut listed = self.entries(dialect)?;
-        listed.retain(|entry| suits(entry.info.charset));
-        listed.sort_by_cached_key(|entry| preference(&entry.info, info));
-        if info.dialect == dialect {
-            search.try_name(&info.name);
-        }
-        let varies = variants::has_icu_options(dialect);
-        // The variants include every listed ICU order of these two dialects.
-        let is_covered = |entry: &Entry| {
-            varies && dialect != Dialect::Firebird && matches!(entry.recipe, Recipe::Icu(_))
+        // A collation of another catalog may have no name in this one.
+        let recipe = self
+            .entry(info.name())
+            .map_or(Recipe::Bytes, |own| own.recipe);
+        let own = Entry {
+            info: info.clone(),
+            recipe,
         };
-        for entry in listed.into_iter().filter(|entry| !is_covered(entry)) {
-            search.try_entry(entry);
+        let meaning = Meaning::new(self, &own, source)?;
+        let yardstick = Yardstick::new(source, charset);
+        let stays = info.dialect == dialect && suits(info.charset) && sql(info).is_ok();
+        let (collation, mut caveats) = if stays {
+            (source.clone(), Vec::new())
+        } else {
+            let entries = candidates::of(self, &meaning, dialect, suits)?;
+            let (collation, loss) =
+                self.choose(&meaning, &yardstick, entries).ok_or_else(|| {
+                    let message = format!("{dialect} has no collation to offer for {}", info.name);
+                    Error::new(ErrorKind::Unsupported, message)
+                })?;
+            (collation, meaning.caveats(&loss))
+        };
+        let found = collation.info();
+        if dialect == Dialect::Postgres
+            && !found.tie_break
+            && !collation.order().is_bytewise(Form::Encoded)
+        {
+            caveats.push(postgres::NONDETERMINISTIC_LIMITS.to_owned());
         }
-        if varies {
-            variants::descend(self, dialect, info, |name| search.try_name(name))?;
-        }
-        let best = search.best.as_ref().map(|best| best.2.name().to_owned());
-        for modifier in variants::paddings(dialect) {
-            best.iter()
-                .for_each(|best| _ = search.try_name(&format!("{best}{modifier}")));
-        }
-        let (_, distance, collation) = search.best.ok_or_else(|| {
-            let message = format!("{dialect} has no collation to offer for {charset}");
-            Error::new(ErrorKind::Unsupported, message)
-        })?;
-        let (sql_name, create_statement) = sql(collation.info())?;
+        let (sql_name, create_statement) = sql(found)?;
+        let distance = yardstick.distance(&collation);
         Ok(Equivalent {
             sql_name,
             create_statement,
-            probes: search.yardstick.len(),
+            probes: yardstick.len(),
             equality_differences: distance.equality,
             order_differences: distance.order,
-            differences: search.yardstick.examples(&collation),
+            differences: yardstick.examples(&collation),
+            caveats,
             collation,
         })
     }
-}
 
-/// Keeps the closest candidate, and of equally close ones the first.
-struct Search<'a> {
-    catalog: &'a Catalog,
-    yardstick: Yardstick,
-    suits: &'a dyn Fn(Charset) -> bool,
-    tried: Vec<(Entry, usize)>,
-    language: Option<&'a str>,
-    best: Option<(usize, Distance, Collation)>,
-}
-
-impl Search<'_> {
-    fn try_name(&mut self, name: &str) -> Option<usize> {
-        self.try_entry(self.catalog.entry(name).ok()?)
+    /// Of the candidates that lose least of the meaning, the one that measures closest.
+    fn choose(
+        &self,
+        source: &Meaning<'_>,
+        yardstick: &Yardstick,
+        mut entries: Vec<Entry>,
+    ) -> Option<(Collation, Loss)> {
+        entries.sort_by_cached_key(|entry| self.preference(&entry.info, source));
+        let weigh = |entry: &Entry| {
+            sql(&entry.info).ok()?;
+            let collation = self.open_entry(entry.clone()).ok()?;
+            let loss = source.loss(entry, &collation)?;
+            Some((collation, loss))
+        };
+        let is_twin = |entry: &&Entry| {
+            is_namesake(&entry.info, &source.entry.info) && entry.agrees_with(source.entry)
+        };
+        if let Some(twin) = entries.iter().filter(is_twin).find_map(weigh) {
+            return Some(twin);
+        }
+        let mut weighed: Vec<(&Entry, (Collation, Loss))> = Vec::new();
+        for entry in &entries {
+            let is_alike =
+                |other: &Entry| other.agrees_with(entry) && other.info.locale == entry.info.locale;
+            if !weighed.iter().any(|(other, _)| is_alike(other)) {
+                weighed.extend(weigh(entry).map(|found| (entry, found)));
+            }
+        }
+        let least = weighed.iter().map(|(_, (_, loss))| loss).min()?.clone();
+        let mut finalists = Vec::new();
+        for (entry, (collation, _)) in weighed.into_iter().filter(|(_, found)| found.1 == least) {
+            finalists.push(collation);
+            let padded = candidates::paddings(entry.info.dialect).iter();
+            let padded = padded.flat_map(|pad| self.entry(&format!("{}{pad}", entry.info.name)));
+            let padded = padded.filter(|padded| padded.info.pad == source.entry.info.pad);
+            finalists.extend(padded.filter_map(|padded| Some(weigh(&padded)?.0)));
+        }
+        let best = match finalists.len() {
+            1 => finalists.pop(),
+            _ => finalists
+                .into_iter()
+                .min_by_key(|c| yardstick.distance(c).cost()),
+        };
+        Some((best?, least))
     }
 
-    /// The candidate's cost, unless it cannot be had or is not needed.
-    fn try_entry(&mut self, entry: Entry) -> Option<usize> {
-        let least = self.best.as_ref().map(|best| best.0);
-        if least == Some(0) || !(self.suits)(entry.info.charset) {
-            return None;
-        }
-        if let Some((_, cost)) = self.tried.iter().find(|old| old.0.agrees_with(&entry)) {
-            return Some(*cost);
-        }
-        sql(&entry.info).ok()?;
-        let candidate = self.catalog.open_entry(entry.clone()).ok()?;
-        let distance = self.yardstick.distance(&candidate);
-        let own = language(candidate.info());
-        let is_foreign = !matches!(own, None | Some("und" | "en")) && own != self.language;
-        // Another language's order is no sound advice where it wins by a letter or two.
-        let cost = distance.cost() * if is_foreign { 3 } else { 2 };
-        self.tried.push((entry, cost));
-        if least.is_none_or(|least| cost < least) {
-            self.best = Some((cost, distance, candidate));
-        }
-        Some(cost)
+    /// What decides between candidates that measure the same. Less is better.
+    fn preference(&self, candidate: &CollationInfo, source: &Meaning<'_>) -> impl Ord + use<> {
+        let tag = Language::of(self, candidate).map(|language| language.tag);
+        (
+            !is_namesake(candidate, &source.entry.info),
+            candidate.fidelity(),
+            !candidate.charset.is_utf8(),
+            tag.as_ref() != source.language.as_ref().map(|language| &language.tag),
+            // Where a charset has no accents, a case-insensitive source says nothing of them.
+            std::cmp::Reverse(candidate.strength.map(|s| s.min(Strength::Secondary))),
+            candidate.name.len(),
+        )
     }
 }
 
-fn language(info: &CollationInfo) -> Option<&str> {
-    info.locale()?.split('-').next()
+/// MySQL's `ascii` is MariaDB's, though one refuses the bytes that the other only cannot convert.
+fn are_twins(a: Charset, b: Charset) -> bool {
+    let is_mysql = |c: Charset| matches!(c.dialect(), Some(Dialect::Mysql | Dialect::Mariadb));
+    is_mysql(a) && is_mysql(b) && a.bare_name() == b.bare_name()
 }
 
-/// What decides between candidates that measure the same. Less is better.
-fn preference(candidate: &CollationInfo, source: &CollationInfo) -> impl Ord + use<> {
-    (
-        !name::matches(candidate.bare_name(), source.bare_name()),
-        candidate.fidelity(),
-        !candidate.charset.is_utf8(),
-        candidate.locale != source.locale,
-        language(candidate) != language(source),
-        !matches!(candidate.locale(), None | Some("und" | "en-US")),
-        candidate.name.len(),
-    )
+fn is_namesake(a: &CollationInfo, b: &CollationInfo) -> bool {
+    name::matches(a.bare_name(), b.bare_name())
 }
 
 fn sql(info: &CollationInfo) -> Result<(String, Option<String>)> {

@@ -2,11 +2,13 @@
 
 mod catalog;
 mod definition;
+mod language;
 
 use std::sync::Arc;
 
 use self::catalog::{Kind, rows};
 use self::definition::{AI, CI, Definition, NUMERIC};
+pub(crate) use self::language::language;
 use super::{Catalog, Entry, Recipe, icu};
 use crate::collation::split_modifiers;
 use crate::order::Order;

@@ -86,7 +86,7 @@ fn bare(language: Language) -> DataLocale {
     DataLocale::from(LanguageIdentifier::from(language))
 }
 
-fn likely_script(data: &IcuData, language: Language) -> Result<Option<Script>> {
+pub(crate) fn likely_script(data: &IcuData, language: Language) -> Result<Option<Script>> {
     let likely = data.load::<LocaleLikelySubtagsLanguageV1>(Default::default())?;
     let key = language.to_tinystr().to_unvalidated();
     Ok(likely.get().language.get_copied(&key).map(|found| found.0))

@@ -6,9 +6,10 @@ mod locales;
 pub use builder::IcuBuilder;
 use icu_locale_core::Locale;
 use icu_locale_core::subtags::{Language, Variants, variant};
+pub(crate) use locales::likely_script;
 
 use super::{Catalog, Entry, Recipe};
-use crate::order::icu::Settings;
+use crate::order::icu::{Settings, Spec};
 use crate::{
     CaseFirst, Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, MaxVariable, Result,
     Strength,
@@ -44,6 +45,42 @@ const MAX_VARIABLE: Values<MaxVariable> = &[
 /// type or key that the data or ICU4X lacks, and `InvalidOption` for a bad value.
 pub(crate) fn entry(catalog: &Catalog, tag: &str, charset: Charset) -> Result<Entry> {
     resolve(catalog, tag, charset, locales::normalizes_in_icu4c)
+}
+
+/// What a tag resolves to, if the data has it.
+pub(crate) fn spec(catalog: &Catalog, tag: &str) -> Option<Spec> {
+    match own_entry(catalog, tag).ok()?.recipe {
+        Recipe::Icu(spec) => Some(spec),
+        _ => None,
+    }
+}
+
+/// `tag`, whose own settings are `default`, with a key for each that `wanted` changes.
+pub(crate) fn with_keys(tag: &str, default: &Settings, wanted: &Settings) -> String {
+    fn word<T: PartialEq>(values: Values<T>, value: T) -> &'static str {
+        let found = values.iter().find(|(_, meaning)| *meaning == value);
+        found.map_or("", |(word, _)| word)
+    }
+    let keys = |settings: &Settings| {
+        [
+            ("ka", word(SHIFTED, settings.shifted)),
+            ("kb", word(SWITCH, settings.backwards)),
+            ("kc", word(SWITCH, settings.case_level)),
+            ("kf", word(CASE_FIRST, settings.case_first)),
+            ("kn", word(SWITCH, settings.numeric)),
+            ("ks", word(STRENGTHS, settings.strength)),
+            ("kv", word(MAX_VARIABLE, settings.max_variable)),
+        ]
+    };
+    let mut tag = tag.to_owned();
+    for (key, value) in keys(wanted)
+        .into_iter()
+        .filter(|key| !keys(default).contains(key))
+    {
+        let extension = if tag.contains("-u-") { "" } else { "-u" };
+        tag += &format!("{extension}-{key}-{value}");
+    }
+    tag
 }
 
 /// The entry for a tag of this dialect, which normalizes unless the tag says otherwise.

@@ -2,13 +2,15 @@
 
 use super::encoding::{Encoding, UTF8};
 use super::options::{Options, invalid, quote};
-use super::{icu, libc};
+use super::{icu, is_windows_locale, libc};
 use crate::collation::Casing;
 use crate::{Error, ErrorKind, Result, name};
 
 pub(super) struct Definition {
     pub provider: Provider,
     pub encoding: Encoding,
+    /// Whether its locale stands in for one of Windows.
+    pub is_from_windows: bool,
 }
 
 pub(super) enum Provider {
@@ -127,6 +129,8 @@ impl Definition {
             let found = own.clone().or_else(|| options.locale.clone());
             found.ok_or_else(|| invalid("the option locale is missing"))
         };
+        let is_from_windows =
+            word == "libc" && locale(&options.lc_collate).is_ok_and(|l| is_windows_locale(&l));
         let provider = match word.as_str() {
             "libc" | "builtin" if !deterministic || options.rules.is_some() => {
                 let what = "has no rules and no nondeterministic collations";
@@ -168,7 +172,11 @@ impl Definition {
             return Err(Error::new(ErrorKind::CharsetMismatch, message)
                 .with_hint("the collations C and POSIX work in every encoding"));
         }
-        Ok(Self { provider, encoding })
+        Ok(Self {
+            provider,
+            encoding,
+            is_from_windows,
+        })
     }
 
     /// The name that it has without options, if any.

@@ -61,6 +61,12 @@ const ALL: &[Encoding] = &[
     unpaired("SQL_ASCII"),
 ];
 
+/// Whether a database can have this charset. The others are for clients alone.
+pub(crate) fn is_server_encoding(charset: Charset) -> bool {
+    ALL.iter()
+        .any(|encoding| encoding.name == charset.bare_name())
+}
+
 impl Encoding {
     /// The encoding with this name, PostgreSQL's or the C library's.
     pub fn find(word: &str) -> Option<Self> {

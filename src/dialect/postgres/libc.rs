@@ -2,6 +2,7 @@
 
 use super::catalog::{self, GlibcLocale};
 use super::encoding::{Encoding, UTF8};
+use super::windows;
 use crate::collation::Casing;
 use crate::dialect::{Entry, Recipe};
 use crate::order::glibc;
@@ -21,6 +22,8 @@ pub(super) enum Locale {
 impl Locale {
     /// The locale that `word` spells, and the encoding if it implies one.
     pub fn find(word: &str) -> Result<Option<(Self, Option<Encoding>)>> {
+        let nearest = windows::nearest(word);
+        let word = nearest.as_deref().unwrap_or(word);
         Ok(match name::fold(word).as_str() {
             "c" => Some((Self::C, None)),
             "posix" => Some((Self::Posix, None)),

@@ -9,10 +9,13 @@ mod libc;
 mod options;
 mod rules;
 mod sql;
+mod windows;
 
 use self::definition::{BUILTINS, Definition, Provider};
+pub(crate) use self::encoding::is_server_encoding;
 use self::encoding::{Encoding, UTF8};
-pub(crate) use self::sql::sql;
+pub(crate) use self::sql::{NONDETERMINISTIC_LIMITS, sql};
+pub(crate) use self::windows::is_windows_locale;
 use super::{Catalog, Entry, Recipe};
 use crate::{CollationInfo, Dialect, Fidelity, Result, Strength};
 
@@ -40,8 +43,12 @@ pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
         encodings.map(move |encoding| (libc(libc::Locale::Glibc(locale)), encoding))
     });
     let all = in_utf8.map(|provider| (provider, UTF8)).chain(glibc);
-    all.map(|(provider, encoding)| entry(catalog, &Definition { provider, encoding }))
-        .collect()
+    let definition = |(provider, encoding)| Definition {
+        provider,
+        encoding,
+        is_from_windows: false,
+    };
+    all.map(|pair| entry(catalog, &definition(pair))).collect()
 }
 
 fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
@@ -55,6 +62,10 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
         ),
     };
     entry.info.casing = Some(casing);
+    if definition.is_from_windows {
+        (entry.info.fidelity, entry.info.note) =
+            (Fidelity::Approximate, Some(windows::NOTE.into()));
+    }
     Ok(entry)
 }
 

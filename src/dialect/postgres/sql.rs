@@ -9,6 +9,11 @@ use crate::{CollationInfo, Dialect, Error, ErrorKind, Result};
 /// PostgreSQL cuts identifiers to this many bytes.
 const LONGEST_IDENTIFIER: usize = 63;
 
+/// What a server will not do under a collation that breaks no ties.
+pub(crate) const NONDETERMINISTIC_LIMITS: &str = "it is nondeterministic, so PostgreSQL refuses \
+    ILIKE and regular expressions under it, and before version 18 also LIKE and searches for a \
+    substring";
+
 /// A collation in SQL.
 pub(crate) struct Sql {
     /// What follows `COLLATE`, in its double quotes.

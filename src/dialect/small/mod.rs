@@ -7,6 +7,7 @@ mod sharpcoredb;
 mod sqlite;
 mod sqlserver;
 
+pub(crate) use self::sqlserver::utf8_names as sqlserver_utf8_names;
 use super::{Catalog, Entry};
 use crate::{CollationInfo, Dialect, Fidelity, Result, name};
 

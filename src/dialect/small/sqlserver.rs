@@ -60,6 +60,21 @@ pub(super) fn names() -> Vec<String> {
     names
 }
 
+/// The collations in UTF-8 of the designators whose locale is `wanted`.
+pub(crate) fn utf8_names(wanted: impl Fn(&str) -> bool) -> Vec<String> {
+    // Version 100, the first with UTF-8, gave these designators new names.
+    const RENAMED: &str = "Chinese_PRC Chinese_PRC_Stroke Chinese_Taiwan_Stroke \
+        Chinese_Hong_Kong_Stroke Danish_Norwegian Japanese Japanese_Unicode Korean_Wansung";
+    let mut names = Vec::new();
+    for [designator, locale, page, _] in designators() {
+        if !page.is_empty() && wanted(locale) && RENAMED.split(' ').all(|old| old != designator) {
+            let kinds = ["CI_AS", "CI_AI", "CS_AS", "CS_AI"];
+            names.extend(kinds.map(|kind| format!("{designator}_100_{kind}_SC_UTF8")));
+        }
+    }
+    names
+}
+
 /// A folded name, from which parts are taken one by one.
 struct Parts<'a> {
     rest: &'a str,

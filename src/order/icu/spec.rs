@@ -64,6 +64,23 @@ impl Spec {
         }))
     }
 
+    /// Whether any letter has other weights than in the root order. A reordering moves whole scripts.
+    pub fn is_tailored(&self) -> bool {
+        self.tailoring.is_some()
+    }
+
+    /// Whether it is `en-US-posix`, which orders ASCII by code.
+    pub fn is_posix(&self) -> bool {
+        let variant = self.tailoring.as_ref().and_then(|id| id.locale.variant);
+        variant.is_some_and(|variant| variant.as_str() == "posix")
+    }
+
+    /// The collation type, such as `phonebk`, unless it is the locale's default.
+    pub fn collation_type(&self) -> Option<&str> {
+        let id = self.tailoring.as_ref()?;
+        Some(id.marker_attributes.as_str()).filter(|kind| !kind.is_empty())
+    }
+
     /// Loads it, or shares the one that is loaded already, with its warm cache.
     pub fn open(&self, charset: Charset) -> Result<Arc<dyn Order>> {
         static OPEN: Mutex<BTreeMap<u64, Weak<Icu>>> = Mutex::new(BTreeMap::new());
