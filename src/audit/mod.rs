@@ -9,7 +9,7 @@ pub(crate) mod probes;
 pub(crate) mod ranking;
 mod server;
 
-pub use dump::{Mention, Role};
+pub use dump::{DumpReport, DumpRewriter, DumpWarning, Mention, Role};
 pub use equivalent::Equivalent;
 pub use lock::{Change, Drift, KeyChange, Lock};
 pub use migrate::{

@@ -15,8 +15,6 @@ pub(super) enum Word {
     Collate,
     Collation,
     CollationVariable,
-    Connect,
-    Copy,
     Create,
     Database,
     Default,
@@ -24,11 +22,10 @@ pub(super) enum Word {
     Encoding,
     /// `=` or TO.
     Equals,
-    Locale,
+    /// A word after which a charset is that of a file.
+    File,
     Names,
     Set,
-    SqlMode,
-    StandardStrings,
     Term,
     Using,
     #[default]
@@ -57,19 +54,15 @@ impl Word {
             b"collation_connection" | b"collation_database" | b"collation_server" => {
                 Self::CollationVariable
             }
-            b"connect" | b"use" => Self::Connect,
-            b"copy" => Self::Copy,
             b"create" => Self::Create,
             b"database" => Self::Database,
             b"default" => Self::Default,
             b"delimiter" => Self::Delimiter,
             b"encoding" => Self::Encoding,
             b"=" | b"to" => Self::Equals,
-            b"icu_locale" | b"lc_collate" | b"locale" => Self::Locale,
+            b"infile" | b"outfile" => Self::File,
             b"names" => Self::Names,
             b"set" => Self::Set,
-            b"sql_mode" => Self::SqlMode,
-            b"standard_conforming_strings" => Self::StandardStrings,
             b"term" => Self::Term,
             b"using" => Self::Using,
             _ => Self::Other,
@@ -89,26 +82,28 @@ pub enum Role {
     Encoding,
     /// A collation.
     Collation,
-    /// The locale of a PostgreSQL database, which is never replaced.
+    /// The locale of a PostgreSQL database. It is replaced only if it is one of Windows.
     Locale,
 }
 
-/// What is known of the statement that is being read.
+/// The words that tell what a name in the statement that is being read would mean.
 #[derive(Default)]
-pub(super) struct Statement {
+pub(super) struct Context {
     /// Its first two words.
     pub head: [Word; 2],
     /// Its last tokens, the latest first.
     pub recent: [Word; 3],
     pub len: usize,
+    names_file: bool,
 }
 
-impl Statement {
+impl Context {
     pub fn push(&mut self, word: Word) {
         if let Some(slot) = self.head.get_mut(self.len) {
             *slot = word;
         }
         self.recent = [word, self.recent[0], self.recent[1]];
+        self.names_file |= word == Word::File;
         self.len += 1;
     }
 
@@ -124,7 +119,8 @@ impl Statement {
             [Collation, ..] if dialect == Dialect::Firebird && self.head[1] != Collation => {
                 (Role::Collation, false)
             }
-            [Set, Character, Set] | [Names, Set, _] => (Role::Encoding, false),
+            [Set, Character, _] | [Charset, ..] if self.names_file => (Role::Encoding, false),
+            [Set, Character, Set] | [Charset, Set, _] | [Names, Set, _] => (Role::Encoding, false),
             [Equals, ClientVariable, _] if self.head[0] == Set || is_mysql => {
                 (Role::Encoding, false)
             }
@@ -139,9 +135,6 @@ impl Statement {
             [Equals, CharsetVariable, _] if is_mysql => (Role::Charset, false),
             [Encoding, ..] | [Equals, Encoding, _] if is_postgres && is_database => {
                 (Role::Charset, false)
-            }
-            [Locale, ..] | [Equals, Locale, _] if is_postgres && is_database => {
-                (Role::Locale, is_string)
             }
             _ => return None,
         })

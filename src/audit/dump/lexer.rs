@@ -21,6 +21,9 @@ pub(super) enum Kind {
     Symbol(u8),
     /// The end of a statement.
     Terminator,
+    Comment,
+    /// Either end of MySQL's `/*!50003 … */`, whose inside is code.
+    Conditional,
 }
 
 #[derive(Clone, Debug)]
@@ -44,7 +47,9 @@ pub(super) struct Lexer<'a> {
     pub terminator: Vec<u8>,
     pub has_backslash_escapes: bool,
     /// The dump's charset, if the second byte of a character can look like ASCII.
-    pub wide: Option<Charset>,
+    wide: Option<Charset>,
+    /// The line on which an unclosed `/*!` stands.
+    conditional: Option<u64>,
 }
 
 pub(super) fn is_mysql(dialect: Dialect) -> bool {
@@ -72,7 +77,13 @@ impl<'a> Lexer<'a> {
             terminator: b";".to_vec(),
             has_backslash_escapes: is_mysql(dialect),
             wide: None,
+            conditional: None,
         }
+    }
+
+    /// Says which charset the bytes to come are in, if that is known.
+    pub fn set_charset(&mut self, charset: Option<Charset>) {
+        self.wide = charset.filter(|c| c.max_bytes() > 1 && c.min_bytes() == 1 && !c.is_utf8());
     }
 
     /// The bytes to come: at least `len` of them, unless the dump ends first.
@@ -149,14 +160,18 @@ impl<'a> Lexer<'a> {
     /// Passes the rest of the line, and returns its place.
     pub fn rest_of_line(&mut self) -> io::Result<Range<u64>> {
         let start = self.offset();
-        self.pass_until(|byte| byte == b'\n')?;
+        self.pass_until(|byte| matches!(byte, b'\n' | b'\r'))?;
         Ok(start..self.offset())
     }
 
-    /// Passes the rows that follow `COPY … FROM stdin;`.
-    pub fn pass_copied_rows(&mut self) -> io::Result<()> {
-        while self.pass_through(b"\n\\.")? && !matches!(self.peek(1)?, [] | [b'\r' | b'\n', ..]) {}
-        Ok(())
+    /// Passes the rows that follow `COPY … FROM stdin;`, and says whether their end was found.
+    pub fn pass_copied_rows(&mut self) -> io::Result<bool> {
+        while self.pass_through(b"\n\\.")? {
+            if matches!(self.peek(1)?, [] | [b'\r' | b'\n', ..]) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub fn offset(&self) -> u64 {
@@ -203,38 +218,58 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    /// Passes white space and comments. MySQL's `/*!…*/` is code, and no comment.
-    pub fn pass_blanks(&mut self) -> io::Result<()> {
+    /// Passes white space, and the marks that files bring with them when they are joined.
+    fn pass_blanks(&mut self) -> io::Result<()> {
+        const END_OF_DOS_FILE: u8 = 0x1A;
+        let is_blank = |byte: u8| byte.is_ascii_whitespace() || byte == END_OF_DOS_FILE;
+        while self.pass_until(|byte| !is_blank(byte))? == Some(0xEF)
+            && self.pass_if("\u{FEFF}".as_bytes())?
+        {}
+        Ok(())
+    }
+
+    /// Passes a comment, or one end of a conditional one, if that comes next.
+    fn pass_comment(&mut self) -> io::Result<Option<Kind>> {
+        /// No server has this version, so what follows it is never run.
+        const NEVER: &[u8] = b"!999999";
         let (is_mysql, nests) = (is_mysql(self.dialect), self.dialect == Dialect::Postgres);
-        loop {
-            self.pass_until(|byte| !byte.is_ascii_whitespace())?;
-            let (line, is_first) = (self.line, self.offset() == 0);
-            match *self.peek(4)? {
-                [0xEF, 0xBB, 0xBF, ..] if is_first => self.pass(3)?,
-                [b'-', b'-', b'!'..=u8::MAX, ..] if is_mysql => return Ok(()),
-                [b'-', b'-', ..] => _ = self.rest_of_line()?,
-                [b'#', ..] if is_mysql => _ = self.rest_of_line()?,
-                [b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..] if is_mysql => return Ok(()),
-                [b'/', b'*', ..] => {
-                    self.pass(2)?;
-                    let mut depth = 1u64;
-                    while depth > 0 {
-                        self.pass_until(|byte| matches!(byte, b'*' | b'/'))?
-                            .ok_or_else(|| self.unclosed(line))?;
-                        match *self.peek(2)? {
-                            [b'*', b'/', ..] => depth -= 1,
-                            [b'/', b'*', ..] if nests => depth += 1,
-                            _ => {
-                                self.pass(1)?;
-                                continue;
-                            }
-                        }
-                        self.pass(2)?;
-                    }
-                }
-                _ => return Ok(()),
+        let (line, is_conditional) = (self.line, self.conditional.is_some());
+        match *self.peek(3 + NEVER.len())? {
+            [b'-', b'-', b'!'..=u8::MAX, ..] if is_mysql => return Ok(None),
+            [b'-', b'-', ..] => _ = self.rest_of_line()?,
+            [b'#', ..] if is_mysql => _ = self.rest_of_line()?,
+            [b'*', b'/', ..] if is_conditional => {
+                self.conditional = None;
+                return self.pass(2).map(|()| Some(Kind::Conditional));
             }
+            [b'/', b'*', b'M', ref rest @ ..] | [b'/', b'*', ref rest @ ..]
+                if is_mysql && rest.starts_with(b"!") && !rest.starts_with(NEVER) =>
+            {
+                self.conditional = Some(line);
+                self.pass_through(b"!")?;
+                self.pass_until(|byte| !byte.is_ascii_digit())?;
+                return Ok(Some(Kind::Conditional));
+            }
+            [b'/', b'*', ..] => {
+                self.pass(2)?;
+                let mut depth = 1u64;
+                while depth > 0 {
+                    self.pass_until(|byte| matches!(byte, b'*' | b'/'))?
+                        .ok_or_else(|| self.unclosed(line))?;
+                    match *self.peek(2)? {
+                        [b'*', b'/', ..] => depth -= 1,
+                        [b'/', b'*', ..] if nests => depth += 1,
+                        _ => {
+                            self.pass(1)?;
+                            continue;
+                        }
+                    }
+                    self.pass(2)?;
+                }
+            }
+            _ => return Ok(None),
         }
+        Ok(Some(Kind::Comment))
     }
 
     /// Going on could take data for code, and rewrite it.
@@ -294,13 +329,21 @@ impl<'a> Lexer<'a> {
     pub fn next(&mut self) -> io::Result<Option<Token>> {
         self.pass_blanks()?;
         let (start, line, dialect) = (self.offset(), self.line, self.dialect);
+        if let Some(kind) = self.pass_comment()? {
+            let place = start..self.offset();
+            return Ok(Some(Token { kind, place, line }));
+        }
         let is_terminator = self.is_at_terminator()?;
         let has_brackets = matches!(
             dialect,
             Dialect::Sqlite | Dialect::Sqlserver | Dialect::Cubrid
         );
         let (kind, is_closed) = match *self.peek(3)? {
-            [] => return Ok(None),
+            [] => {
+                return self
+                    .conditional
+                    .map_or(Ok(None), |line| Err(self.unclosed(line)));
+            }
             _ if is_terminator => (
                 Kind::Terminator,
                 self.pass(self.terminator.len()).map(|()| true)?,

@@ -2,20 +2,25 @@
 
 use std::collections::HashMap;
 
-use super::Role;
+use super::charsets::{are_akin, counterpart};
+use super::defaults::Defaults;
+use super::{DumpReport, DumpRewriter, DumpWarning, Role};
 use crate::audit::Equivalent;
-use crate::{Catalog, Charset, Collation, Dialect, Error, ErrorKind, Result, name};
+use crate::{Catalog, Charset, Collation, Dialect, Error, ErrorKind, Fidelity, Result};
 
-/// A dump with more names than this is not one that an engine wrote.
-/// More than any engine has.
+/// More names than any engine has.
 const MOST_NAMES: usize = 2000;
 
-/// A charset or a collation that a dump names.
+/// A charset or a collation that a dump names or implies.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mention {
     /// The name as the dump first spells it, without quotes.
     pub written: String,
+    /// The schema of a collation that a PostgreSQL dump creates.
+    pub schema: Option<String>,
+    /// Whether the dump leaves it to a default, and the rewritten one names its replacement.
+    pub is_implicit: bool,
     /// What it names.
     pub role: Role,
     /// The line on which it first stands.
@@ -32,34 +37,82 @@ pub struct Mention {
     pub note: Option<String>,
     /// Whether the target reads the name as it stands.
     pub(super) stays: bool,
+    /// The name under which the catalog was asked for it.
+    pub(super) meaning: String,
+}
+
+/// A name in a dump, with what it means at that point.
+#[derive(Clone, Eq, Hash, PartialEq)]
+pub(super) struct Name {
+    pub role: Role,
+    pub written: String,
+    pub schema: Option<String>,
+    /// What to ask the catalog for.
+    pub meaning: String,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Eq, Hash, PartialEq)]
+pub(super) enum Origin {
+    Engine,
+    /// The dump creates it.
+    Dump,
+    /// It is in a schema in which the dump does not create it.
+    Elsewhere,
+    /// PostgreSQL's collation `default`.
+    Database,
+    Implicit,
 }
 
 pub(super) struct Names<'a> {
     catalog: &'a Catalog,
-    from: Dialect,
-    to: Dialect,
+    pub from: Dialect,
+    pub to: Dialect,
+    pub defaults: Defaults,
     pub mentions: Vec<Mention>,
-    places: HashMap<(Role, String), usize>,
-    /// The collations that the dump creates, each with the library's name for it.
-    defined: HashMap<String, String>,
+    places: HashMap<Name, usize>,
+    /// The definitions of the collations that the dump creates, by schema and name.
+    pub defined: HashMap<(Option<String>, String), String>,
+    pub search_path: Vec<String>,
+    warnings: Vec<DumpWarning>,
 }
 
 impl<'a> Names<'a> {
-    pub fn new(catalog: &'a Catalog, from: Dialect, to: Dialect) -> Self {
+    pub fn new(rewriter: &DumpRewriter<'a>) -> Self {
         Self {
-            catalog,
-            from,
-            to,
+            catalog: rewriter.catalog,
+            from: rewriter.from,
+            to: rewriter.to,
+            defaults: Defaults::new(rewriter.from, rewriter.assumed.clone()),
             mentions: Vec::new(),
             places: HashMap::new(),
             defined: HashMap::new(),
+            search_path: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
-    pub fn define(&mut self, name: &str, definition: &str) {
-        if self.defined.len() < MOST_NAMES {
-            self.defined
-                .insert(name.to_lowercase(), definition.to_owned());
+    pub fn into_report(mut self) -> DumpReport {
+        self.mentions.retain(|mention| mention.count > 0);
+        self.mentions.sort_by_key(|mention| mention.line);
+        DumpReport {
+            names: self.mentions,
+            warnings: self.warnings,
+        }
+    }
+
+    pub fn warn(&mut self, line: u64, message: String) {
+        match self
+            .warnings
+            .iter_mut()
+            .find(|known| known.message == message)
+        {
+            Some(known) => known.count += 1,
+            None => self.warnings.push(DumpWarning {
+                line,
+                count: 1,
+                message,
+            }),
         }
     }
 
@@ -71,141 +124,257 @@ impl<'a> Names<'a> {
         })
     }
 
-    fn collation(&self, name: &str) -> Result<Collation> {
-        let name = self
-            .defined
-            .get(&name.to_lowercase())
-            .map_or(name, String::as_str);
-        self.catalog.collation(&format!("{}:{name}", self.from))
+    /// An identifier in the case in which the engine keeps it.
+    pub fn fold(&self, identifier: &str, is_quoted: bool) -> String {
+        match self.from {
+            Dialect::Postgres | Dialect::Firebird if is_quoted => identifier.to_owned(),
+            Dialect::Firebird => identifier.to_ascii_uppercase(),
+            _ => identifier.to_ascii_lowercase(),
+        }
     }
 
-    /// Counts one use of a name. Unless it `is_sure` to be a name, one that is not known is none.
-    pub fn mention(
-        &mut self,
+    /// What an identifier means here. Its `schema` is folded already.
+    pub fn resolve(
+        &self,
         role: Role,
+        schema: Option<&str>,
         written: &str,
-        line: u64,
-        is_sure: bool,
-    ) -> Result<Option<&Mention>> {
-        let key = (role, written.to_lowercase());
-        let at = match self.places.get(&key) {
-            Some(at) => *at,
-            None => {
-                let is_known = match role {
-                    _ if is_sure => true,
-                    Role::Charset | Role::Encoding => self.charset(written).is_ok(),
-                    _ => self.collation(written).is_ok(),
-                };
-                if !is_known {
-                    return Ok(None);
-                } else if self.mentions.len() == MOST_NAMES {
-                    let message = format!("line {line}: more than {MOST_NAMES} different names");
-                    return Err(Error::new(ErrorKind::TooLong, message));
-                }
-                self.mentions.push(self.judge(role, written, line));
-                *self.places.entry(key).or_insert(self.mentions.len() - 1)
+        is_quoted: bool,
+    ) -> Name {
+        let folded = self.fold(written, is_quoted);
+        let path = self.search_path.iter().map(|schema| Some(schema.as_str()));
+        let mut schemas = path.filter(|_| schema.is_none()).chain([schema]);
+        let defined = schemas.find_map(|schema| {
+            let key = (schema.map(str::to_owned), folded.clone());
+            Some((
+                self.defined.get(&key).filter(|_| role == Role::Collation)?,
+                key.0,
+            ))
+        });
+        let own = format!("{}:{}", self.from, written.to_ascii_lowercase());
+        let (origin, meaning, schema) = match defined {
+            Some((definition, schema)) => (Origin::Dump, definition.clone(), schema),
+            None if schema.is_some_and(|schema| schema != "pg_catalog") => {
+                (Origin::Elsewhere, own, schema.map(str::to_owned))
             }
+            None if self.from == Dialect::Postgres && folded == "default" => (
+                Origin::Database,
+                self.defaults.of_database().unwrap_or(own),
+                None,
+            ),
+            None if role == Role::Collation => {
+                (Origin::Engine, format!("{}:{written}", self.from), None)
+            }
+            None => (Origin::Engine, own, None),
         };
-        self.mentions[at].count += 1;
-        Ok(self.mentions.get(at))
+        let written = written.to_owned();
+        Name {
+            role,
+            written,
+            schema,
+            meaning,
+            origin,
+        }
     }
 
-    fn judge(&self, role: Role, written: &str, line: u64) -> Mention {
+    pub fn is_known(&self, name: &Name) -> bool {
+        match name.role {
+            Role::Charset | Role::Encoding => self.charset(&name.written).is_ok(),
+            _ => self.catalog.info(&name.meaning).is_ok(),
+        }
+    }
+
+    /// Judges a name without counting it, and returns its place among the mentions.
+    pub fn look_up(&mut self, name: &Name, line: u64) -> Result<usize> {
+        let mut key = name.clone();
+        key.written.make_ascii_lowercase();
+        if name.origin == Origin::Engine {
+            key.meaning.make_ascii_lowercase();
+        }
+        if let Some(at) = self.places.get(&key) {
+            return Ok(*at);
+        } else if self.mentions.len() == MOST_NAMES {
+            let message = format!("line {line}: more than {MOST_NAMES} different names");
+            return Err(Error::new(ErrorKind::TooLong, message));
+        }
+        self.mentions.push(self.judge(name));
+        Ok(*self.places.entry(key).or_insert(self.mentions.len() - 1))
+    }
+
+    /// The same, for a collation that the dump leaves to a default.
+    pub fn look_up_implicit(&mut self, full_name: &str, line: u64) -> Result<usize> {
+        let info = self.catalog.info(full_name);
+        let name = Name {
+            role: Role::Collation,
+            written: info
+                .as_ref()
+                .map_or(full_name, |info| info.bare_name())
+                .to_owned(),
+            schema: None,
+            meaning: info
+                .as_ref()
+                .map_or(full_name, |info| info.name())
+                .to_owned(),
+            origin: Origin::Implicit,
+        };
+        self.look_up(&name, line)
+    }
+
+    /// Counts one use.
+    pub fn count(&mut self, at: usize, line: u64) -> &Mention {
+        let mention = &mut self.mentions[at];
+        if mention.count == 0 {
+            mention.line = line;
+        }
+        mention.count += 1;
+        mention
+    }
+
+    /// Judges a name, and counts one use.
+    pub fn mention(&mut self, name: &Name, line: u64) -> Result<usize> {
+        let at = self.look_up(name, line)?;
+        self.count(at, line);
+        Ok(at)
+    }
+
+    /// A collation's name as the target's SQL has it.
+    pub fn quoted(&self, collation: &str) -> String {
+        let is_plain = collation
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        match is_plain && self.to != Dialect::Postgres {
+            true => collation.to_owned(),
+            false => format!("\"{}\"", collation.replace('"', "\"\"")),
+        }
+    }
+
+    fn judge(&self, name: &Name) -> Mention {
         let mut mention = Mention {
-            written: written.to_owned(),
-            role,
-            line,
+            written: name.written.clone(),
+            schema: name.schema.clone(),
+            is_implicit: name.origin == Origin::Implicit,
+            role: name.role,
+            line: 0,
             count: 0,
             name: None,
             replacement: None,
             equivalent: None,
             note: None,
             stays: false,
+            meaning: name.meaning.clone(),
         };
-        let judged = match role {
+        let judged = match name.role {
             Role::Charset | Role::Encoding => self.judge_charset(&mut mention),
-            _ => self.judge_collation(&mut mention),
+            _ => self.judge_collation(&mut mention, name.origin),
         };
         mention.note = judged.unwrap_or_else(|error| Some(error.to_string()));
         mention
     }
 
-    /// The target's charset with the same mapping, or else with the same characters, or else UTF-8.
-    fn counterpart(&self, source: Charset) -> Option<Charset> {
-        let all = || Charset::in_dialect(self.to);
-        let is_namesake = |c: &Charset| name::matches(c.bare_name(), source.bare_name());
-        let is_unicode = |c: &Charset| c.is_utf8() && c.can_hold_char(char::MAX);
-        let same = || all().filter(|c| c.same_mapping(source));
-        let holds_all = |c: &Charset| {
-            let mut own = ('\u{1}'..='\u{FFFF}').filter(|c| source.can_hold_char(*c));
-            c.max_bytes() == 1 && !c.is_raw() && own.all(|own| c.can_hold_char(own))
-        };
-        let narrow = || {
-            all()
-                .filter(|_| source.max_bytes() == 1 && !source.is_raw())
-                .find(holds_all)
-        };
-        (same().find(is_namesake).or(same().next()))
-            .or_else(narrow)
-            .or(all().find(is_unicode))
-    }
-
     fn judge_charset(&self, mention: &mut Mention) -> Result<Option<String>> {
-        let source = self.charset(&mention.written)?;
+        let (source, to) = (self.charset(&mention.written)?, self.to);
         mention.name = Some(source.name().to_owned());
-        let Some(target) = self.counterpart(source) else {
-            return Ok(Some(format!("{} has no charsets", self.to)));
+        let Some(found) = counterpart(source, mention.role, to) else {
+            return Ok(Some(format!("{to} has no charsets")));
         };
-        // Every form of UTF-8 reads the bytes of a narrower one.
-        let reads_alike = target.same_mapping(source) || (target.is_utf8() && source.is_utf8());
-        if mention.role == Role::Encoding && !reads_alike {
-            return Ok(Some(format!(
-                "{} has no charset with these very bytes; convert the dump first",
-                self.to
-            )));
+        if mention.role == Role::Encoding && !found.reads_alike {
+            let note = format!("{to} has no charset with these very bytes; convert the dump first");
+            return Ok(Some(note));
         }
+        let target = found.charset;
         mention.replacement = Some(target.bare_name().to_owned());
-        mention.stays = Charset::named(&format!("{}:{}", self.to, mention.written)) == Ok(target);
-        if !reads_alike {
-            return Ok(Some(
-                "it holds every character, but in other bytes".to_owned(),
+        mention.stays = Charset::named(&format!("{to}:{}", mention.written)) == Ok(target);
+        let mut notes = Vec::new();
+        notes.extend(
+            (!found.reads_alike).then(|| "it holds every character, but in other bytes".to_owned()),
+        );
+        if !found.refused_bytes.is_empty() {
+            let bytes = Vec::from_iter(
+                found
+                    .refused_bytes
+                    .iter()
+                    .map(|byte| format!("0x{byte:02X}")),
+            );
+            let (count, bytes) = (bytes.len(), bytes.join(", "));
+            notes.push(format!(
+                "{count} bytes are unassigned, and {to} cannot convert them: {bytes}"
             ));
         }
-        let defaults = source.default_collation().zip(target.default_collation());
-        let Some((before, after)) = defaults.filter(|_| mention.role == Role::Charset) else {
-            return Ok(None);
-        };
-        let are_alike = self
-            .catalog
-            .entry(before)?
-            .agrees_with(&self.catalog.entry(after)?);
-        Ok(
-            (!are_alike)
-                .then(|| format!("where no COLLATE goes with it, {before} becomes {after}")),
-        )
+        if mention.role == Role::Charset && to == Dialect::Postgres && self.from != to {
+            notes.push("it is the encoding to create the database with; columns have none".into());
+        }
+        let defaults = self
+            .defaults
+            .of_charset(source)
+            .zip(target.default_collation());
+        if let Some((before, after)) = defaults.filter(|_| mention.role == Role::Charset)
+            && before.split(':').nth(1) != after.split(':').nth(1)
+            && !self
+                .catalog
+                .entry(&before)?
+                .agrees_with(&self.catalog.entry(after)?)
+        {
+            notes.push(format!(
+                "alone it means {before}, but {after} in the target"
+            ));
+        }
+        Ok(Some(notes.join("; ")).filter(|note| !note.is_empty()))
     }
 
-    fn judge_collation(&self, mention: &mut Mention) -> Result<Option<String>> {
-        let source = self.collation(&mention.written)?;
+    fn judge_collation(&self, mention: &mut Mention, origin: Origin) -> Result<Option<String>> {
+        let is_within_engine = self.from == self.to;
+        let source = self.catalog.collation(&mention.meaning);
+        match origin {
+            Origin::Database if is_within_engine => {
+                mention.name = source.ok().map(|source| source.name().to_owned());
+                (mention.replacement, mention.stays) = (Some(mention.written.clone()), true);
+                return Ok(Some(
+                    "it is the default of the database that it is loaded into".into(),
+                ));
+            }
+            Origin::Database if self.defaults.of_database().is_none() => {
+                return Ok(Some(
+                    "the dump does not state the database's default".into(),
+                ));
+            }
+            Origin::Elsewhere => return Ok(Some("the dump does not create it".into())),
+            _ => {}
+        }
+        let source = source?;
         mention.name = Some(source.name().to_owned());
-        // A collation must belong to the charset that the clause before it comes to name.
-        let charset = self
-            .counterpart(source.info().charset())
-            .filter(|_| self.to != Dialect::Postgres);
-        let found = match charset {
-            Some(charset) => self.catalog.equivalent_in(&source, self.to, charset)?,
-            None => self.catalog.equivalent(&source, self.to)?,
-        };
-        let is_own =
-            self.from == self.to && self.defined.contains_key(&mention.written.to_lowercase());
+        let found = self.equivalent(&source)?;
         let as_it_stands = self
             .catalog
             .info(&format!("{}:{}", self.to, mention.written));
         let is_same = as_it_stands.is_ok_and(|info| info.name() == found.collation.name());
-        let is_spelt_alike = self.to != Dialect::Postgres || self.from == self.to;
-        mention.stays = is_own || mention.role == Role::Locale || (is_same && is_spelt_alike);
+        mention.stays = match origin {
+            Origin::Dump => is_within_engine,
+            _ => is_same && (self.to != Dialect::Postgres || is_within_engine),
+        };
         mention.replacement = Some(found.sql_name.clone());
         mention.equivalent = Some(found);
-        Ok((mention.role == Role::Locale).then(|| "it is not rewritten".to_owned()))
+        let info = source.info();
+        let doubt = info
+            .note()
+            .filter(|_| info.fidelity() == Fidelity::Approximate);
+        Ok(doubt.map(|doubt| format!("it is approximate: {doubt}")))
+    }
+
+    /// A collation stays with its charset, unless that costs it some of its meaning on the way to
+    /// another engine.
+    fn equivalent(&self, source: &Collation) -> Result<Equivalent> {
+        let charset = counterpart(source.info().charset(), Role::Charset, self.to);
+        let anywhere = || self.catalog.equivalent(source, self.to);
+        let Some(charset) = charset.filter(|_| self.to != Dialect::Postgres) else {
+            return anywhere();
+        };
+        match self.catalog.equivalent_in(source, self.to, charset.charset) {
+            found if are_akin(self.from, self.to) => found,
+            Ok(found) if found.caveats.is_empty() => Ok(found),
+            Ok(found) => {
+                anywhere().map(|other| std::cmp::min_by_key(found, other, |e| e.caveats.len()))
+            }
+            Err(_) => anywhere(),
+        }
     }
 }
