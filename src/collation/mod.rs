@@ -55,6 +55,8 @@ struct Inner {
     info: CollationInfo,
     matching: OnceLock<Matching>,
     contractions: OnceLock<Contractions>,
+    /// What ranges must take in for the marks that LIKE passes over.
+    dropped_stems: OnceLock<Vec<Vec<u8>>>,
 }
 
 impl Inner {
@@ -69,6 +71,7 @@ impl Inner {
             info,
             matching: OnceLock::new(),
             contractions: OnceLock::new(),
+            dropped_stems: OnceLock::new(),
         }
     }
 

@@ -11,6 +11,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::support::{scale, seed};
+
 static DISTINCT: LazyLock<Vec<Collation>> = LazyLock::new(crate::support::distinct);
 
 fn piece() -> impl Strategy<Value = Vec<u8>> {
@@ -26,7 +28,7 @@ fn piece() -> impl Strategy<Value = Vec<u8>> {
 
 /// Two texts that start alike, and are made of the same few pieces.
 fn pair() -> impl Strategy<Value = [Vec<u8>; 2]> {
-    let picks = || vec(0..4usize, 0..4);
+    let picks = || vec(0..4usize, 0..4 * scale().min(4));
     (vec(piece(), 4), picks(), picks(), picks()).prop_map(|(pieces, start, a, b)| {
         [a, b].map(|end| {
             start
@@ -70,14 +72,12 @@ fn check(collation: &Collation, [a, b]: &[Vec<u8>; 2]) -> Result<(), TestCaseErr
     Ok(())
 }
 
-/// More cases are tried if `COLLATRIX_TEST_SCALE` is set to a number above 1.
 fn run(cases: u32, vary: impl Fn(&Collation) -> Collation) {
-    let scale = std::env::var("COLLATRIX_TEST_SCALE").map_or(1, |s| s.parse().unwrap());
     let mut failures = Vec::new();
-    for (collation, seed) in DISTINCT.iter().map(vary).zip(0..) {
+    for (collation, number) in DISTINCT.iter().map(vary).zip(0..) {
         let mut runner = TestRunner::new(Config {
-            cases: cases * scale,
-            rng_seed: RngSeed::Fixed(seed),
+            cases: cases * scale() as u32,
+            rng_seed: RngSeed::Fixed(seed().wrapping_add(number)),
             failure_persistence: None,
             ..Config::default()
         });

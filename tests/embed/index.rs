@@ -4,10 +4,10 @@ use collatrix::Collation;
 use collatrix::index::{self, ColumnOrder, CompositeKey};
 use fastrand::Rng;
 
-use crate::support::{distinct, named};
+use crate::support::{distinct, named, scale, seed, words};
 
 /// Families of pieces that contract, expand or match each other somewhere.
-const PIECES: [&str; 7] = [
+const PIECES: [&str; 8] = [
     "c|h|ch|C|H|č|d| ",
     "s|ss|ß|S|z|t|\t| ",
     "a|A|aa|å|ä|e|æ|\u{308}|\u{30A}",
@@ -15,12 +15,13 @@ const PIECES: [&str; 7] = [
     "a| |\t|\0|\u{A0}|\u{AD}|_|0|1",
     "и|й|\u{306}|е|ё|Е|i|I|ı|İ",
     "เ|ก|่|か|ー|カ|中|😀|a",
+    "क|ि|े|्|़|ู|ྲ|ཱ|\u{363}|m",
 ];
 
 fn texts(rng: &mut Rng, family: &str, count: usize) -> Vec<String> {
     let pieces: Vec<_> = family.split('|').collect();
     let text = |_| {
-        (0..rng.usize(..5))
+        (0..rng.usize(..3 + 2 * scale().min(4)))
             .map(|_| pieces[rng.usize(..pieces.len())])
             .collect()
     };
@@ -87,8 +88,7 @@ fn check(collation: &Collation, texts: &[String], failures: &mut Vec<String>) ->
 
 #[test]
 fn ranges_lose_no_match_and_separators_separate() {
-    let scale = std::env::var("COLLATRIX_TEST_SCALE").map_or(1, |s| s.parse().unwrap());
-    let (mut rng, mut failures, mut matches) = (Rng::with_seed(6), Vec::new(), 0);
+    let (mut rng, mut failures, mut matches) = (Rng::with_seed(seed()), Vec::new(), 0);
     let options = [
         "icu:cs-u-ks-level1",
         "icu:da-u-ks-level2+pad",
@@ -96,7 +96,7 @@ fn ranges_lose_no_match_and_separators_separate() {
         "icu:hu-u-ks-level1+trim",
     ];
     for collation in distinct().into_iter().chain(options.map(named)) {
-        for family in PIECES.iter().cycle().take(scale * PIECES.len()) {
+        for family in PIECES.iter().cycle().take(scale() * PIECES.len()) {
             matches += check(&collation, &texts(&mut rng, family, 40), &mut failures);
         }
     }
@@ -108,6 +108,44 @@ fn ranges_lose_no_match_and_separators_separate() {
         failures[..failures.len().min(40)].join("\n")
     );
     assert!(matches > 500_000, "{matches}");
+}
+
+#[test]
+fn a_word_is_in_the_range_of_each_of_its_beginnings() {
+    let words = Vec::from_iter(words().into_iter().flat_map(|(_, words)| words));
+    let (mut failures, mut matches) = (Vec::new(), 0);
+    let made = [
+        "firebird:UNICODE_CI_AI+locale=hi",
+        "firebird:UNICODE_CI_AI+pad",
+        "icu:und-u-ks-level1",
+    ];
+    for collation in distinct().into_iter().chain(made.map(named)) {
+        for word in words
+            .iter()
+            .filter(|word| collation.info().charset().can_hold(word))
+        {
+            let key = collation.key(*word);
+            let ends = word.char_indices().map(|(at, c)| at + c.len_utf8());
+            for prefix in ends
+                .map(|end| &word[..end])
+                .filter(|prefix| collation.starts_with(*word, *prefix))
+            {
+                matches += 1;
+                if !collation.prefix_range(prefix).contains(&key) {
+                    failures.push(format!("{}: {word} and {prefix}", collation.name()));
+                }
+            }
+        }
+    }
+    assert!(
+        failures.is_empty(),
+        "{} failures: {:#?}",
+        failures.len(),
+        &failures[..failures.len().min(40)]
+    );
+    assert!(matches > 1_000_000, "{matches}");
+    let range = named("firebird:UNICODE_CI_AI").prefix_range("मलेश");
+    assert!(!range.is_full() && !range.contains(&named("firebird:UNICODE_CI_AI").key("007")));
 }
 
 #[test]

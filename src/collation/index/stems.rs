@@ -3,11 +3,14 @@
 //! The stem of the prefix is only one of them. The text may go on to complete a contraction (Czech
 //! `c`, then `h`). It may spell the prefix with other letters, which contract where the prefix's do
 //! not (`ch` for `cH`), or which LIKE takes for the same though they sort elsewhere. And spaces at
-//! its end may be cut off before it is weighed.
+//! its end may be cut off before it is weighed. Worst of all, LIKE may pass over marks that weigh as
+//! letters do.
 
+use super::prefix_end;
 use crate::collation::letter::Letter;
 use crate::collation::like::Likeness;
 use crate::collation::{Collation, Encoded, Matching, Pad};
+use crate::order::scan;
 
 /// Past this many letters, more of a prefix hardly narrows a range.
 const MOST_LETTERS: usize = 256;
@@ -42,15 +45,51 @@ impl Collation {
                     let variants = likeness.variants(self, *letter);
                     variants.iter().any(|variant| self.may_be_cut(*variant))
                 };
+                // A match may start with any such mark, so no later letter narrows the range.
+                let marks = self.stems_of_dropped(likeness);
+                prefix.truncate(if marks.is_empty() { usize::MAX } else { 1 });
                 while prefix.pop_if(may_be_space).is_some() {}
                 match likeness.is_same() {
                     true => self.stems_of_spelling(&prefix),
-                    false => self.stems_of_likeness(likeness, &prefix),
+                    false => [&self.stems_of_likeness(likeness, &prefix), marks].concat(),
                 }
             }
         };
         let is_exact = whole.is_empty() || can_be_exact && prefix.len() == whole.len();
         (stems, is_exact)
+    }
+
+    /// The least and the greatest stem of the letters that LIKE passes over though they have a
+    /// primary weight, as the vowel signs of Hindi have under Firebird's `UNICODE_CI_AI`.
+    fn stems_of_dropped(&self, likeness: Likeness) -> &[Vec<u8>] {
+        let Likeness::Recorded(classes) = likeness else {
+            return &[];
+        };
+        self.0.dropped_stems.get_or_init(|| {
+            let (charset, pad) = (self.info().charset, self.info().pad == Pad::Space);
+            // Two stems that go on otherwise share just the mark's own weight.
+            let stem = |mark: Letter| {
+                let [mut stem, other] = ['q', '中'].map(|c| {
+                    self.stem(
+                        &[
+                            mark,
+                            Letter::of_char(c, charset),
+                            Letter::of_char('q', charset),
+                        ],
+                        pad,
+                    )
+                });
+                stem.truncate(scan::common_prefix(&stem, &other));
+                stem
+            };
+            let weighty = classes
+                .dropped(charset)
+                .filter(|mark| !self.first_level(&[*mark]).is_empty());
+            let stems = Vec::from_iter(weighty.map(stem));
+            let end = |stem: &&Vec<u8>| prefix_end(stem).ok_or(());
+            let bounds = [stems.iter().min(), stems.iter().max_by_key(end)];
+            bounds.into_iter().flatten().cloned().collect()
+        })
     }
 
     /// Whether a letter at the end of a prefix may match a space that the key leaves out.

@@ -80,15 +80,23 @@ impl Classes {
 
     /// The letters of the charset that are in the class of this one.
     pub fn members(&self, letter: Letter, charset: Charset) -> Vec<Letter> {
-        let class = self.class(letter, charset);
-        let Some(codes) = class.and_then(|class| self.members.get(class as usize)) else {
-            return vec![letter];
-        };
-        let member = |&code: &u32| match self.is_unicode {
+        match self.class(letter, charset) {
+            Some(class) => self.letters(class, charset).chain([letter]).collect(),
+            None => vec![letter],
+        }
+    }
+
+    /// The letters of the charset that count for nothing.
+    pub fn dropped(&self, charset: Charset) -> impl Iterator<Item = Letter> {
+        self.letters(DROPPED, charset)
+    }
+
+    fn letters(&self, class: u32, charset: Charset) -> impl Iterator<Item = Letter> {
+        let codes = self.members.get(class as usize).into_iter().flatten();
+        let member = move |&code: &u32| match self.is_unicode {
             true => char::from_u32(code).map(|c| Letter::of_char(c, charset)),
             false => Some(Letter::new(Kind::Own, &[code as u8])),
         };
-        let members = codes.iter().filter_map(member).chain([letter]);
-        members.filter(|member| member.is_own()).collect()
+        codes.filter_map(member).filter(|member| member.is_own())
     }
 }
