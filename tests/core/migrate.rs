@@ -194,3 +194,43 @@ fn a_spilled_sort_is_stable_and_a_failed_spill_is_an_error() {
     texts.sort_by(|a, b| collation.compare(b, a));
     assert!(sorted == texts);
 }
+
+fn findings(column: KeyColumn, values: &[&str]) -> Vec<Finding> {
+    let (mut migration, mut found) = (Migration::new([column], Spill::default()), Vec::new());
+    for value in values {
+        migration.push(&[Some(value)], "").unwrap();
+    }
+    let take = |finding| {
+        found.push(finding);
+        Ok::<(), collatrix::Error>(())
+    };
+    migration.finish(take).unwrap();
+    found
+}
+
+#[test]
+fn values_that_differ_past_the_prefix_collide() {
+    let binary = crate::named("mysql:utf8mb4_bin");
+    let column = |length| KeyColumn::new(&binary, &binary).with_prefix(length);
+    let values = ["/shop/item/1", "/shop/item/2", "/other", "/other"];
+    assert!(
+        matches!(&findings(column(10), &values)[..], [Finding::Collision(g)] if g.reasons == [Reason::Prefix])
+    );
+    assert_eq!(findings(column(12), &values), []);
+}
+
+#[test]
+fn postgres_holds_no_nul() {
+    let column = |to| KeyColumn::new(&crate::named("mysql:utf8mb4_bin"), &crate::named(to));
+    for to in [
+        "postgres:C",
+        "postgres:und-x-icu",
+        "postgres:C,encoding=LATIN1",
+    ] {
+        let found = findings(column(to), &["a\0b", "c"]);
+        assert!(
+            matches!(&found[..], [Finding::Unrepresentable(lost)] if lost.characters == ['\0'])
+        );
+    }
+    assert_eq!(findings(column("mariadb:utf8mb4_bin"), &["a\0b"]), []);
+}

@@ -37,8 +37,8 @@ impl KeyColumn {
         }
     }
 
-    /// Only this many characters count, as in MySQL's `UNIQUE (name(10))`. In a binary charset they
-    /// are bytes.
+    /// The target's key holds only this many characters, as MySQL's `UNIQUE (name(10))` does, so
+    /// values that differ only later collide. In a binary charset they are bytes.
     #[must_use]
     pub fn with_prefix(mut self, characters: usize) -> Self {
         self.prefix = Some(characters);
@@ -65,7 +65,12 @@ impl KeyColumn {
         let charset = self.charset(side);
         // Every UTF-8 has the characters of up to three bytes, NUL aside.
         let is_plain = || text.bytes().all(|byte| (1..0xF0).contains(&byte));
-        (charset.is_utf8() && is_plain()) || charset.can_hold(text)
+        let refuses_nul = || {
+            self.collation(side)
+                .is_some_and(|c| c.info().dialect() == Dialect::Postgres)
+        };
+        (charset.is_utf8() && is_plain())
+            || (charset.can_hold(text) && !(refuses_nul() && text.contains('\0')))
     }
 
     pub(super) fn size(&self, side: Side, text: &str) -> Option<usize> {
@@ -79,13 +84,13 @@ impl KeyColumn {
         (size > limit).then_some((size, limit))
     }
 
-    /// The part of a value that the key holds.
+    /// The part of a value that the target's key holds.
     #[inline]
-    pub(super) fn cut<'a>(&self, side: Side, utf8: &'a [u8]) -> &'a [u8] {
+    pub(super) fn cut<'a>(&self, utf8: &'a [u8]) -> &'a [u8] {
         let Some(prefix) = self.prefix else {
             return utf8;
         };
-        let is_raw = self.charset(side).is_raw();
+        let is_raw = self.charset(Side::Target).is_raw();
         let mut starts = (0..utf8.len()).filter(|at| is_raw || utf8[*at] & 0xC0 != 0x80);
         &utf8[..starts.nth(prefix).unwrap_or(utf8.len())]
     }
@@ -144,13 +149,22 @@ impl Key {
     ) {
         key.clear();
         for (at, (column, value)) in self.columns.iter().zip(values).enumerate() {
-            let value = value.map(|value| column.cut(side, value));
             if let Some(collation) = column.collation(side) {
                 write_column(collation, value, at + 1 == self.columns.len(), key);
             } else {
                 key.push(NULL_COLUMN + u8::from(value.is_some()));
                 push_part(value.unwrap_or_default(), key);
             }
+        }
+    }
+
+    /// Turns the target's key of whole values into the one that its index holds.
+    #[inline]
+    pub fn cut<'a>(&self, values: impl Iterator<Item = Option<&'a [u8]>>, key: &mut Vec<u8>) {
+        if self.columns.iter().any(|column| column.prefix.is_some()) {
+            let cut =
+                (self.columns.iter().zip(values)).map(|(column, value)| Some(column.cut(value?)));
+            self.write(Side::Target, cut, key);
         }
     }
 

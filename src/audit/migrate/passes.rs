@@ -48,6 +48,7 @@ pub(super) fn run<E: From<Error>>(
             classed.clear();
             push_number(class, &mut classed);
             classed.extend_from_slice(row);
+            key.cut(row::values(row), &mut target);
             by_target.push(&target, &classed)?;
         }
         Ok(())
@@ -71,10 +72,12 @@ pub(super) fn run<E: From<Error>>(
 fn unrepresentable(key: &Key, row: &[u8]) -> Finding {
     let (row, mut characters) = (row::decode(row), BTreeSet::new());
     for (column, value) in key.columns.iter().zip(&row.values) {
-        let charset = column.charset(Side::Target);
-        let lost = value.iter().filter(|text| !charset.can_hold(text));
-        characters
-            .extend((lost.flat_map(|text| text.chars())).filter(|c| !charset.can_hold_char(*c)));
+        let lacks = |text: &str| !column.holds(Side::Target, text);
+        let lost = value
+            .iter()
+            .filter(|text| lacks(text))
+            .flat_map(|text| text.chars());
+        characters.extend(lost.filter(|c| lacks(c.encode_utf8(&mut [0; 4]))));
     }
     let characters = characters.into_iter().collect();
     Finding::Unrepresentable(Unrepresentable { row, characters })

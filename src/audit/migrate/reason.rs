@@ -40,6 +40,8 @@ pub enum Reason {
     Null,
     /// The values are the same, though the source's index holds both.
     Duplicate,
+    /// The values differ past the prefix that the key holds.
+    Prefix,
 }
 
 impl fmt::Display for Reason {
@@ -55,6 +57,7 @@ impl fmt::Display for Reason {
             Self::Weight => "weight",
             Self::Null => "null",
             Self::Duplicate => "duplicate",
+            Self::Prefix => "prefix",
         })
     }
 }
@@ -74,7 +77,17 @@ pub(super) fn of_group(key: &Key, equal: Side, rows: &[Row]) -> Result<Vec<Reaso
             continue;
         };
         let values = rows.iter().filter_map(|row| row.values.get(at)?.as_deref());
-        let mut values = values.map(|v| String::from_utf8_lossy(column.cut(other, v.as_bytes())));
+        if values
+            .clone()
+            .zip(values.clone().skip(1))
+            .any(|(a, b)| !lax.equals(a, b))
+        {
+            reasons.insert(Reason::Prefix);
+        }
+        let mut values = values.map(|value| match equal {
+            Side::Source => value.into(),
+            Side::Target => String::from_utf8_lossy(column.cut(value.as_bytes())),
+        });
         let mut seen = Vec::from_iter(values.next());
         for value in values {
             if seen.len() <= MOST_COMPARED && seen.iter().all(|old| !strict.equals(old, &value)) {

@@ -74,7 +74,9 @@ pub fn like(pattern: &Like, array: &dyn Array) -> Result<BooleanArray> {
 /// Whether each value is text that the collation's charset can hold.
 pub fn holds(collation: &Collation, array: &dyn Array) -> Result<BooleanArray> {
     let (texts, charset) = (Texts::new(array)?, collation.info().charset());
-    let holds = |text| match texts.form {
+    let refuses_nul = collation.info().dialect() == collatrix::Dialect::Postgres;
+    let holds = |text: &[u8]| match texts.form {
+        _ if refuses_nul && text.contains(&0) => false,
         Form::Utf8 => str::from_utf8(text).is_ok_and(|text| charset.can_hold(text)),
         Form::Encoded => charset.validate(text).is_valid(),
     };
