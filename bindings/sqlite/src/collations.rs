@@ -1,13 +1,14 @@
 //! Gives SQLite a collation when a statement first names it.
 
 use std::collections::HashMap;
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use collatrix::{Catalog, Collation, Utf8};
+use rusqlite::functions::FunctionFlags;
 use rusqlite::{Connection, Result, ffi};
 
-use crate::{failure, records};
+use crate::{attach, check, failure, guarded, records};
 
 /// What the callbacks of one connection share.
 pub struct Session {
@@ -15,6 +16,17 @@ pub struct Session {
     /// The collations that functions were asked for, by the names as they were written.
     open: Mutex<HashMap<String, Collation>>,
 }
+
+/// What SQLite passes to the callbacks for which it has no destructor.
+pub struct Hooks {
+    pub db: *mut ffi::sqlite3,
+    pub session: Arc<Session>,
+}
+
+// SAFETY: the handle is used only in the connection's own callbacks.
+unsafe impl Send for Hooks {}
+// SAFETY: as above.
+unsafe impl Sync for Hooks {}
 
 /// Names come from data too, so the cache must be able to forget.
 const MOST_KEPT: usize = 1024;
@@ -27,6 +39,11 @@ impl Session {
 
     fn open(&self) -> MutexGuard<'_, HashMap<String, Collation>> {
         self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Has each collation checked against the records again when it is next asked for.
+    pub fn forget(&self) {
+        self.open().clear();
     }
 
     /// The collation with this name, unless a database has recorded another behaviour for it.
@@ -52,22 +69,50 @@ impl Session {
 
 /// Has SQLite ask `session` for the collations that it lacks.
 pub fn supply(connection: &Connection, session: &Arc<Session>) -> Result<()> {
-    let pointer = Arc::as_ptr(session).cast_mut().cast();
-    // SAFETY: the handle is open. The connection's SQL functions own the session, so it lives for as
-    // long as SQLite can call back.
-    let code = unsafe { ffi::sqlite3_collation_needed(connection.handle(), pointer, Some(needed)) };
-    check(code)
+    // SAFETY: the handle is only handed back to SQLite.
+    let db = unsafe { connection.handle() };
+    let hooks = Arc::new(Hooks {
+        db,
+        session: session.clone(),
+    });
+    let pointer = Arc::as_ptr(&hooks).cast_mut().cast::<c_void>();
+    // Any other function may be replaced, as when the extension is loaded twice. No one else has
+    // this one's name, so it holds the hooks until the connection closes.
+    let keeper = format!("collatrix_hooks_{:x}", pointer.addr());
+    let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;
+    let keep = move |_: &rusqlite::functions::Context<'_>| Ok(hooks.session.open().len() as i64);
+    connection.create_scalar_function(keeper.as_str(), 0, flags, keep)?;
+    // SAFETY: the handle is open, and the hooks live for as long as SQLite can call back.
+    check(unsafe {
+        ffi::sqlite3_profile(db, Some(attach::after_statement), pointer);
+        ffi::sqlite3_collation_needed(db, pointer, Some(needed))
+    })
 }
 
-fn check(code: c_int) -> Result<()> {
-    match code {
-        ffi::SQLITE_OK => Ok(()),
-        _ => Err(rusqlite::Error::SqliteFailure(ffi::Error::new(code), None)),
-    }
+/// Takes a collation from SQLite, which expires the prepared statements.
+pub fn withdraw(connection: &Connection, name: &str) -> Result<()> {
+    let spelling = CString::new(name).map_err(failure)?;
+    // SAFETY: the handle is open.
+    let code = unsafe {
+        let (db, nothing) = (connection.handle(), std::ptr::null_mut());
+        ffi::sqlite3_create_collation_v2(
+            db,
+            spelling.as_ptr(),
+            ffi::SQLITE_UTF8,
+            nothing,
+            None,
+            None,
+        )
+    };
+    check(code).map_err(|_| {
+        failure(format!(
+            "{name} has drifted in the attached database, and is in use"
+        ))
+    })
 }
 
 unsafe extern "C" fn needed(
-    session: *mut c_void,
+    hooks: *mut c_void,
     db: *mut ffi::sqlite3,
     _: c_int,
     name: *const c_char,
@@ -75,7 +120,7 @@ unsafe extern "C" fn needed(
     // SAFETY: SQLite passes the pointer that `supply` gave it, its own handle and a C string.
     let (session, connection, name) = unsafe {
         (
-            &*session.cast::<Session>(),
+            &(*hooks.cast::<Hooks>()).session,
             Connection::from_handle(db),
             CStr::from_ptr(name),
         )
@@ -85,23 +130,27 @@ unsafe extern "C" fn needed(
     else {
         return;
     };
-    let supplied = session
-        .collation(&connection, text)
-        .and_then(|c| create(&connection, name, c));
+    let supplied = guarded(|| create(&connection, name, session.collation(&connection, text)?));
     if let Err(error) = supplied {
         // The callback has no way to pass a message to the statement.
         eprintln!("collatrix: {error}");
     }
 }
 
+struct Supplied {
+    collation: Collation,
+    db: *mut ffi::sqlite3,
+}
+
 fn create(connection: &Connection, name: &CStr, collation: Collation) -> Result<()> {
-    let collation = Box::into_raw(Box::new(collation)).cast();
+    // SAFETY: the handle is only handed back to SQLite.
+    let db = unsafe { connection.handle() };
+    let collation = Box::into_raw(Box::new(Supplied { collation, db })).cast();
     // SAFETY: the handle is open, and SQLite owns the box if the call succeeds.
     let created = check(unsafe {
-        let (db, name) = (connection.handle(), name.as_ptr());
         ffi::sqlite3_create_collation_v2(
             db,
-            name,
+            name.as_ptr(),
             ffi::SQLITE_UTF8,
             collation,
             Some(compare),
@@ -126,11 +175,17 @@ unsafe extern "C" fn compare(
         _ => Utf8(&[][..]),
     };
     // SAFETY: this is the box from `create`.
-    let collation = unsafe { &*collation.cast::<Collation>() };
-    collation.compare(&text(a, a_len), &text(b, b_len)) as c_int
+    let Supplied { collation, db } = unsafe { &*collation.cast::<Supplied>() };
+    let order = guarded(|| Ok(collation.compare(&text(a, a_len), &text(b, b_len)) as c_int));
+    order.unwrap_or_else(|_| {
+        // A comparison cannot fail, so its statement is stopped, and rolled back.
+        // SAFETY: the connection is open, since it is comparing.
+        unsafe { ffi::sqlite3_interrupt(*db) };
+        0
+    })
 }
 
 unsafe extern "C" fn free(collation: *mut c_void) {
     // SAFETY: this is the box from `create`, and it is freed once.
-    drop(unsafe { Box::from_raw(collation.cast::<Collation>()) });
+    drop(unsafe { Box::from_raw(collation.cast::<Supplied>()) });
 }

@@ -1,6 +1,7 @@
 //! The entry point of the loadable extension.
 
 use std::ffi::{c_char, c_int};
+use std::sync::OnceLock;
 
 use collatrix::{Catalog, IcuData};
 use rusqlite::{Connection, Result, ffi};
@@ -11,6 +12,9 @@ use crate::failure;
 const ICU_DATA: &str = "COLLATRIX_ICU_DATA";
 /// Names a JSON file that defines collations.
 const COLLATIONS: &str = "COLLATRIX_COLLATIONS";
+
+/// rusqlite passes on no variadic routine of the host's.
+pub static TEST_CONTROL: OnceLock<unsafe extern "C" fn(c_int, ...) -> c_int> = OnceLock::new();
 
 fn catalog() -> Result<Catalog> {
     let mut catalog = Catalog::new();
@@ -39,7 +43,13 @@ pub unsafe extern "C" fn sqlite3_extension_init(
     api: *mut ffi::sqlite3_api_routines,
 ) -> c_int {
     // The library stays loaded for good: its caches and thread-local destructors outlive a connection.
-    let start = |connection: Connection| crate::register(&connection, catalog()?).map(|()| true);
+    let start = |connection: Connection| {
+        crate::guarded(|| crate::register(&connection, catalog()?)).map(|()| true)
+    };
+    // SAFETY: SQLite passes its table of routines, which lives as long as the program.
+    if let Some(control) = unsafe { api.as_ref() }.and_then(|api| api.test_control) {
+        TEST_CONTROL.get_or_init(|| control);
+    }
     // SAFETY: the arguments are SQLite's own.
     unsafe { Connection::extension_init2(db, message, api, start) }
 }

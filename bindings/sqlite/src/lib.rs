@@ -17,13 +17,17 @@
     warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)
 )]
 
+mod attach;
+mod bloom;
 mod collations;
 #[cfg(feature = "extension")]
 mod extension;
 mod functions;
 mod listing;
 mod records;
+mod reindex;
 
+use std::ffi::c_int;
 use std::sync::Arc;
 
 use collatrix::Catalog;
@@ -31,13 +35,28 @@ use rusqlite::{Connection, Error, Result, ffi};
 
 /// Gives a connection the collations of `catalog`, and the SQL functions.
 ///
-/// It takes over the connection's `collation_needed` callback.
+/// It takes over the connection's `collation_needed` and `profile` callbacks. On SQLite 3.38 to 3.41
+/// it switches off the Bloom filter, which loses rows under any collation, and fails if it cannot.
 pub fn register(connection: &Connection, catalog: Catalog) -> Result<()> {
+    bloom::make_joins_right(connection)?;
     let session = Arc::new(collations::Session::new(catalog.clone()));
     functions::create(connection, &session)?;
     records::create_functions(connection, &session)?;
     listing::create(connection, catalog)?;
     collations::supply(connection, &session)
+}
+
+/// Runs a callback. A panic must not unwind into SQLite, so it becomes an error.
+fn guarded<T>(callback: impl FnOnce() -> Result<T>) -> Result<T> {
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(callback));
+    result.unwrap_or_else(|_| Err(failure("collatrix has met a fault of its own")))
+}
+
+fn check(code: c_int) -> Result<()> {
+    match code {
+        ffi::SQLITE_OK => Ok(()),
+        _ => Err(Error::SqliteFailure(ffi::Error::new(code), None)),
+    }
 }
 
 /// An error that SQLite shows with this message.

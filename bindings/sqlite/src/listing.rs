@@ -10,7 +10,7 @@ use rusqlite::vtab::{
 };
 use rusqlite::{Connection, Result, ffi};
 
-use crate::failure;
+use crate::{failure, guarded};
 
 const SCHEMA: &str = "CREATE TABLE x (name TEXT, dialect TEXT, charset TEXT, pad TEXT, \
     fidelity TEXT, id INTEGER, of_dialect HIDDEN)";
@@ -87,7 +87,7 @@ unsafe impl VTabCursor for Cursor<'_> {
         (self.rows, self.at) = (Vec::new(), 0);
         for dialect in dialects {
             self.rows
-                .extend(self.catalog.list(dialect).map_err(failure)?);
+                .extend(guarded(|| self.catalog.list(dialect).map_err(failure))?);
         }
         Ok(())
     }

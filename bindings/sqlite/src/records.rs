@@ -8,40 +8,50 @@ use rusqlite::{Connection, Result};
 
 use crate::collations::Session;
 use crate::failure;
+use crate::reindex::reindex;
 
 const TABLE: &str = "collatrix_descriptors";
 
-fn quoted(identifier: &str) -> String {
+pub fn quoted(identifier: &str) -> String {
     format!("\"{}\"", identifier.replace('"', "\"\""))
 }
 
-fn column(connection: &Connection, sql: &str) -> Result<Vec<String>> {
+pub fn column(connection: &Connection, sql: &str) -> Result<Vec<String>> {
     connection
         .prepare(sql)?
         .query_map([], |row| row.get(0))?
         .collect()
 }
 
+/// The main database and the attached ones, in quotes.
+pub fn schemas(connection: &Connection) -> Result<Vec<String>> {
+    // The pragma's table form needs the schema, which may be what is being read.
+    let mut list = connection.prepare("PRAGMA database_list")?;
+    let names = list.query_map([], |row| row.get::<_, String>(1))?;
+    names.map(|name| Ok(quoted(&name?))).collect()
+}
+
+pub fn recorded_in(connection: &Connection, schema: &str) -> Result<Vec<Descriptor>> {
+    let find = format!("SELECT name FROM {schema}.sqlite_master WHERE name = '{TABLE}'");
+    if column(connection, &find)?.is_empty() {
+        return Ok(Vec::new());
+    }
+    let texts = column(
+        connection,
+        &format!("SELECT descriptor FROM {schema}.{TABLE}"),
+    )?;
+    let parse = |text: &String| {
+        text.parse()
+            .map_err(|error| failure(format!("{TABLE}: {error}")))
+    };
+    texts.iter().map(parse).collect()
+}
+
 /// Every descriptor that the main database or an attached one has recorded.
 fn recorded(connection: &Connection) -> Result<Vec<Descriptor>> {
     let mut all = Vec::new();
-    // The pragma's table form needs the schema, which may be what is being read.
-    let mut schemas = connection.prepare("PRAGMA database_list")?;
-    for schema in schemas.query_map([], |row| row.get::<_, String>(1))? {
-        let schema = quoted(&schema?);
-        let find = format!("SELECT name FROM {schema}.sqlite_master WHERE name = '{TABLE}'");
-        if !column(connection, &find)?.is_empty() {
-            let texts = column(
-                connection,
-                &format!("SELECT descriptor FROM {schema}.{TABLE}"),
-            )?;
-            for text in texts {
-                all.push(
-                    text.parse()
-                        .map_err(|error| failure(format!("{TABLE}: {error}")))?,
-                );
-            }
-        }
+    for schema in schemas(connection)? {
+        all.extend(recorded_in(connection, &schema)?);
     }
     Ok(all)
 }
@@ -70,8 +80,8 @@ pub fn require_same(
     own.try_for_each(|descriptor| open(catalog, descriptor))
 }
 
-fn record(connection: &Connection, collation: &Collation) -> Result<()> {
-    let sql = format!("INSERT OR REPLACE INTO main.{TABLE} VALUES (?, ?)");
+pub fn record(connection: &Connection, schema: &str, collation: &Collation) -> Result<()> {
+    let sql = format!("INSERT OR REPLACE INTO {schema}.{TABLE} VALUES (?, ?)");
     connection
         .execute(
             &sql,
@@ -80,14 +90,16 @@ fn record(connection: &Connection, collation: &Collation) -> Result<()> {
         .map(drop)
 }
 
-/// The full names that the main schema has in quotes, which is how SQL must write them, each with
-/// its collation.
-fn used(connection: &Connection, catalog: &Catalog) -> Result<Vec<(String, Collation)>> {
+/// The full names that a schema has in quotes, which is how SQL must write them, each with its
+/// collation.
+pub fn used(
+    connection: &Connection,
+    schema: &str,
+    catalog: &Catalog,
+) -> Result<Vec<(String, Collation)>> {
     let mut used = Vec::new();
-    for sql in column(
-        connection,
-        "SELECT sql FROM main.sqlite_master WHERE sql IS NOT NULL",
-    )? {
+    let statements = format!("SELECT sql FROM {schema}.sqlite_master WHERE sql IS NOT NULL");
+    for sql in column(connection, &statements)? {
         let mut rest = sql.as_str();
         while let Some(start) = rest.find(['"', '\'', '`', '[']) {
             let closer = rest[start..=start].replace('[', "]");
@@ -112,33 +124,39 @@ fn used(connection: &Connection, catalog: &Catalog) -> Result<Vec<(String, Colla
     Ok(used)
 }
 
-fn create_table(connection: &Connection) -> Result<()> {
-    let columns = "name TEXT PRIMARY KEY, descriptor TEXT NOT NULL";
-    connection.execute_batch(&format!(
-        "CREATE TABLE IF NOT EXISTS main.{TABLE} ({columns})"
-    ))
-}
-
-/// Records every collation that the schema names, and those given. Returns how many are recorded.
+/// Records in each database that can be written the collations that its schema names, and in the
+/// main one those given too. Returns how many the main one has recorded.
 fn record_all(connection: &Connection, session: &Session, call: &Context<'_>) -> Result<usize> {
-    let mut all: Vec<Collation> = used(connection, &session.catalog)?
-        .into_iter()
-        .map(|u| u.1)
-        .collect();
-    for at in 0..call.len() {
-        all.push(
-            session
-                .catalog
-                .collation(&call.get::<String>(at)?)
-                .map_err(failure)?,
+    let catalog = &session.catalog;
+    let mut all = Vec::new();
+    for schema in schemas(connection)? {
+        let mut own = Vec::from_iter(used(connection, &schema, catalog)?.into_iter().map(|u| u.1));
+        let (name, is_main) = (
+            schema[1..schema.len() - 1].replace("\"\"", "\""),
+            all.is_empty(),
         );
+        for at in (0..call.len()).filter(|_| is_main) {
+            own.push(
+                catalog
+                    .collation(&call.get::<String>(at)?)
+                    .map_err(failure)?,
+            );
+        }
+        // Recording over a drifted descriptor would hide the drift.
+        own.iter()
+            .try_for_each(|c| require_same(connection, catalog, c))?;
+        if is_main || !(own.is_empty() || name == "temp" || connection.is_readonly(&*name)?) {
+            all.push((schema, own));
+        }
     }
-    // Recording over a drifted descriptor would hide the drift.
-    all.iter()
-        .try_for_each(|c| require_same(connection, &session.catalog, c))?;
-    create_table(connection)?;
-    all.iter()
-        .try_for_each(|collation| record(connection, collation))?;
+    for (schema, own) in all {
+        let columns = "name TEXT PRIMARY KEY, descriptor TEXT NOT NULL";
+        connection.execute_batch(&format!(
+            "CREATE TABLE IF NOT EXISTS {schema}.{TABLE} ({columns})"
+        ))?;
+        own.iter()
+            .try_for_each(|collation| record(connection, &schema, collation))?;
+    }
     Ok(column(connection, &format!("SELECT name FROM main.{TABLE}"))?.len())
 }
 
@@ -151,51 +169,15 @@ fn check(connection: &Connection, session: &Session, _: &Context<'_>) -> Result<
     Ok(recorded.len())
 }
 
-/// Rebuilds the indexes, and only then records the present descriptors. Returns how many changed.
-fn reindex(connection: &Connection, session: &Session, _: &Context<'_>) -> Result<usize> {
-    let mut drifted = recorded(connection)?;
-    drifted.retain(|descriptor| session.catalog.open(descriptor).is_err());
-    let mut used = used(connection, &session.catalog)?;
-    used.retain(|(_, collation)| drifted.iter().any(|d| d.name() == collation.name()));
-    let sorted = "SELECT name FROM pragma_table_list WHERE schema = 'main' AND wr";
-    for table in column(connection, sorted)? {
-        let keys = format!(
-            "SELECT coll FROM pragma_index_xinfo('{}') WHERE key",
-            table.replace('\'', "''")
-        );
-        let is_drifted = |name: &String| used.iter().any(|(own, _)| own.eq_ignore_ascii_case(name));
-        if column(connection, &keys)?.iter().any(is_drifted) {
-            let cause = format!(
-                "the WITHOUT ROWID table {} is stored in a drifted order",
-                quoted(&table)
-            );
-            return Err(failure(format!(
-                "{cause}; under the old data, copy it to an ordinary table"
-            )));
-        }
-    }
-    used.iter()
-        .for_each(|(name, collation)| session.trust(name, collation));
-    connection.execute_batch("REINDEX")?;
-    for descriptor in &drifted {
-        record(
-            connection,
-            &session
-                .catalog
-                .collation(descriptor.name())
-                .map_err(failure)?,
-        )?;
-    }
-    Ok(drifted.len())
-}
-
 type Action = fn(&Connection, &Session, &Context<'_>) -> Result<usize>;
 
 pub fn create_functions(connection: &Connection, session: &Arc<Session>) -> Result<()> {
     let actions: [(&str, i32, Action); 3] = [
         ("collatrix_record", -1, record_all),
         ("collatrix_check", 0, check),
-        ("collatrix_reindex", 0, reindex),
+        ("collatrix_reindex", 0, |connection, session, _| {
+            reindex(connection, session)
+        }),
     ];
     // A view or trigger in a file from elsewhere must not be able to call these.
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;

@@ -201,6 +201,87 @@ fn a_drifted_collation_is_refused_until_it_is_reindexed() {
 }
 
 #[test]
+fn joins_lose_no_rows() {
+    let db = Database::new();
+    let joins = "SELECT count(*) FROM a JOIN b ON a.s = b.s; \
+        SELECT count(*) FROM a LEFT JOIN b ON a.s = b.s WHERE b.s IS NULL; \
+        SELECT count(*) FROM a CROSS JOIN b ON a.s = b.s AND b.n < 5;";
+    db.gives(
+        &format!(
+            r#"CREATE TABLE a (s TEXT COLLATE "mysql:utf8mb4_0900_ai_ci");
+            CREATE TABLE b (s TEXT COLLATE "mysql:utf8mb4_0900_ai_ci", n);
+            INSERT INTO a SELECT 'café' || (value % 100 + 100) FROM generate_series(1, 10000);
+            INSERT INTO b SELECT 'cafe' || (value + 100), value FROM generate_series(0, 99); {joins}"#
+        ),
+        "10000; 0; 500",
+    );
+    db.gives(
+        &format!("CREATE INDEX by_s ON b (s); ANALYZE; {joins}"),
+        "10000; 0; 500",
+    );
+    db.gives(joins, "10000; 0; 500");
+}
+
+#[test]
+fn a_database_that_is_attached_later_is_guarded() {
+    let mut old = Database::new();
+    old.icu_data = Some(CLDR_48);
+    old.gives(
+        r#"CREATE TABLE letters (c TEXT COLLATE "icu:und"); CREATE INDEX by_c ON letters (c);
+        INSERT INTO letters SELECT char(value) FROM generate_series(32, 12000);
+        SELECT collatrix_record()"#,
+        "1",
+    );
+    let start = format!(
+        r#"SELECT 'a' < 'b' COLLATE "icu:und", length(collatrix_key('a', 'icu:und')) > 0;
+        /* now */ ATTACH '{}' AS old;"#,
+        old.path().display()
+    );
+    let (db, find) = (Database::new(), "SELECT c FROM old.letters WHERE c = 'a'");
+    db.refuses(&format!("{start} {find}"), "REINDEX");
+    db.refuses(
+        &format!("{start} SELECT collatrix_key('a', 'icu:und')"),
+        "REINDEX",
+    );
+    db.gives(
+        &format!("{start} SELECT collatrix_reindex(); {find}"),
+        "1|1; 1; a",
+    );
+    db.gives(
+        &format!("{start} {find}; PRAGMA old.integrity_check"),
+        "1|1; a; ok",
+    );
+}
+
+#[test]
+fn stored_keys_are_computed_again() {
+    let mut db = Database::new();
+    db.icu_data = Some(CLDR_48);
+    db.gives(
+        "CREATE TABLE letters (id INTEGER PRIMARY KEY, c TEXT, k BLOB AS (collatrix_key(c, 'icu:und')) STORED UNIQUE);
+        INSERT OR IGNORE INTO letters SELECT value, char(value) FROM generate_series(33, 1200);
+        CREATE TABLE uses (id REFERENCES letters ON DELETE CASCADE); INSERT INTO uses VALUES (97);
+        CREATE TRIGGER t AFTER INSERT ON letters BEGIN INSERT INTO uses VALUES (new.id); END;
+        SELECT collatrix_record()",
+        "1",
+    );
+    let rows = db.run("SELECT count(*), sum(id) FROM letters").unwrap();
+    db.icu_data = None;
+    let stale = "SELECT count(*) FROM letters WHERE k <> collatrix_key(c, 'icu:und')";
+    db.refuses(stale, "REINDEX");
+    db.gives(
+        &format!(
+            "PRAGMA foreign_keys = ON; SELECT collatrix_reindex(); {stale}; PRAGMA foreign_keys"
+        ),
+        "1; 0; 1",
+    );
+    db.gives(
+        "SELECT count(*), sum(id) FROM letters; SELECT * FROM uses; PRAGMA integrity_check",
+        &format!("{rows}; 97; ok"),
+    );
+}
+
+#[test]
 fn a_column_changes_its_collation_as_the_manual_says() {
     let db = Database::new();
     db.gives(
