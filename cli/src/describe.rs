@@ -120,6 +120,7 @@ pub struct EquivalentFacts<'a> {
     equality_differences: usize,
     order_differences: usize,
     differences: &'a [Difference],
+    caveats: &'a [String],
 }
 
 impl<'a> EquivalentFacts<'a> {
@@ -132,6 +133,7 @@ impl<'a> EquivalentFacts<'a> {
             equality_differences: found.equality_differences,
             order_differences: found.order_differences,
             differences: &found.differences,
+            caveats: &found.caveats,
         }
     }
 }

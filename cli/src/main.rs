@@ -8,8 +8,10 @@ mod failure;
 mod input;
 mod output;
 mod progress;
+mod secrets;
 mod signals;
 mod spill;
+mod verdict;
 mod wording;
 
 use std::process::ExitCode;
@@ -39,7 +41,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(secrets::arguments());
     signals::report_file_size_limit();
     let outcome = Context::new(&cli.global).and_then(|context| cli.command.run(&context));
     progress::clear();

@@ -109,6 +109,7 @@ struct ServerDrift {
 /// How many collations were checked, and those that have drifted.
 fn check_server(url: &str, locked: &[ServerOrder]) -> Result<(usize, Vec<ServerDrift>)> {
     let mut database = db::connect(url)?;
+    database.check_visibility()?;
     let in_use = database
         .collations()
         .context("cannot read the database's catalog")?;

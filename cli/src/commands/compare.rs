@@ -8,6 +8,7 @@ use serde_json::json;
 use super::Outcome;
 use crate::context::Context;
 use crate::output;
+use crate::secrets::reveal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +36,7 @@ pub struct Args {
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     let collation = context.collation(&args.collation)?;
-    let sign = match collation.compare(&args.a, &args.b) {
+    let sign = match collation.compare(reveal(&args.a), reveal(&args.b)) {
         Ordering::Less => "<",
         Ordering::Equal => "=",
         Ordering::Greater => ">",

@@ -9,16 +9,20 @@ use collatrix::{Charset, ErrorKind};
 
 use super::Outcome;
 use crate::failure::{hinted, warn};
-use crate::input::Source;
+use crate::input::{Source, sniff};
 use crate::output::Output;
 use crate::wording::count;
 
 const EXAMPLES: &str = "\
-Only the encoding changes: line ends stay, and a byte-order mark is a character like any other.
+Only the encoding changes, and line ends stay. A byte-order mark outranks --from. It is converted too,
+unless the target lacks it, or it only gave the byte order of a plain UTF-16 or UTF-32.
 
 Examples:
   collatrix convert --from mysql:latin1 --to UTF-8 old.txt -o new.txt
   collatrix convert --from UTF-8 --to firebird:WIN1252 --on-error replace names.txt";
+
+/// Enough for any byte-order mark, and little enough for a pipe that is typed at.
+const HEAD_BYTES: usize = 4;
 
 /// Convert text from one charset to another
 #[derive(clap::Args)]
@@ -54,16 +58,21 @@ pub fn run(args: Args) -> Result<Outcome> {
         Action::Replace => OnError::Replace,
         Action::Skip => OnError::Skip,
     };
-    let mut converter = Converter::new(from, to, on_error)?;
     let mut source = Source::open(args.file.as_deref())?;
+    let (mut chunk, _) = source.head(HEAD_BYTES)?;
+    let (from, mut unwanted) = args.obey_mark(&mut chunk, from, to, source.name())?;
+    let mut converter = Converter::new(from, to, on_error)?;
     let mut out = Output::create(args.output.as_deref())?;
     let line_feed = to.encode("\n")?;
-    let (mut chunk, mut converted, mut line) = (Vec::new(), Vec::new(), 1);
-    let mut pushed = Ok(());
-    while pushed.is_ok() && source.read(&mut chunk)? {
+    let (mut converted, mut line, mut pushed) = (Vec::new(), 1, Ok(()));
+    while pushed.is_ok() && (!chunk.is_empty() || source.read(&mut chunk)?) {
         pushed = converter.push(&chunk, &mut converted);
         line += count_units(&converted, &line_feed);
-        out.write_all(&converted)?;
+        out.write_all(
+            converted
+                .get(std::mem::take(&mut unwanted)..)
+                .unwrap_or_default(),
+        )?;
         out.flush()?;
         chunk.clear();
         converted.clear();
@@ -83,6 +92,47 @@ pub fn run(args: Args) -> Result<Outcome> {
     out.finish()?;
     warn_of(losses, args.on_error);
     Ok(Outcome::Fine)
+}
+
+impl Args {
+    /// The charset that the input is really in, and how many bytes to cut off the output. A mark that
+    /// is not wanted becomes spaces for that, so that offsets in messages stay true.
+    fn obey_mark(
+        &self,
+        head: &mut [u8],
+        named: Charset,
+        to: Charset,
+        file: &str,
+    ) -> Result<(Charset, usize)> {
+        const MARK: &str = "\u{FEFF}";
+        // A charset such as `binary` takes bytes as they are.
+        if named.max_bytes() == 1 && named.can_hold(MARK) {
+            return Ok((named, 0));
+        }
+        sniff::refuse_container(head, file)?;
+        let Some((marked, len)) = sniff::byte_order_mark(head)? else {
+            return Ok((named, 0));
+        };
+        let agrees = named
+            .encode(MARK)
+            .is_ok_and(|own| head.starts_with(&own) && own.len() == len);
+        let name = self.from.to_ascii_lowercase();
+        let leaves_order_open = named.min_bytes() == marked.min_bytes()
+            && named.min_bytes() > 1
+            && !(name.ends_with("le") || name.ends_with("be"));
+        if !agrees && !leaves_order_open {
+            warn(format_args!(
+                "{file} has the byte-order mark of {marked}, and is not read as {named}"
+            ));
+        }
+        let from = if agrees { named } else { marked };
+        if to.can_hold(MARK) && !(leaves_order_open && to.min_bytes() == 1) {
+            return Ok((from, 0));
+        }
+        let spaces = " ".repeat(len / from.min_bytes());
+        head[..len].copy_from_slice(&from.encode(&spaces)?);
+        Ok((from, to.encode(&spaces)?.len()))
+    }
 }
 
 /// How often a code unit stands in `bytes`, which hold whole characters.

@@ -50,9 +50,10 @@ fn escape(text: &str) -> Result<Escape, &'static str> {
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     let collation = context.collation(&args.collation)?;
+    let pattern = crate::secrets::reveal(&args.pattern);
     let like = match args.escape {
-        Some(Escape(escape)) => collation.like_with_escape(&args.pattern, escape)?,
-        None => collation.like(&args.pattern)?,
+        Some(Escape(escape)) => collation.like_with_escape(pattern, escape)?,
+        None => collation.like(pattern)?,
     };
     let mut lines = args.input.lines(args.file.as_deref())?;
     let mut out = Output::stdout();

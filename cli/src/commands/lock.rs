@@ -1,6 +1,7 @@
 //! `collatrix lock`.
 
-use std::io::Write;
+use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
@@ -52,15 +53,12 @@ pub struct File {
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     let path = &args.file.path;
-    let mut lock = match !args.replace && path.is_file() {
-        true => read(path)?,
-        false => Lock::new(),
-    };
-    for name in &args.names {
-        lock.add(&context.collation(name)?);
-    }
+    let open = |name: &String| context.collation(name);
+    let collations: Vec<_> = args.names.iter().map(open).collect::<Result<_>>()?;
+    let mut server_orders = None;
     if let Some(url) = &args.db {
         let mut database = db::connect(url)?;
+        database.check_visibility()?;
         let mut in_use = database
             .collations()
             .context("cannot read the database's catalog")?;
@@ -73,7 +71,18 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         }
         in_use.sort_by(|a, b| a.name.cmp(&b.name));
         let orders = in_use.iter().map(|collation| database.order(collation));
-        lock.set_server_orders(orders.collect::<Result<_>>()?);
+        server_orders = Some(orders.collect::<Result<_>>()?);
+    }
+    let _turn = wait_for_turn(path).with_context(|| format!("cannot write {}", path.display()))?;
+    let mut lock = match !args.replace && path.is_file() {
+        true => read(path)?,
+        false => Lock::new(),
+    };
+    for collation in &collations {
+        lock.add(collation);
+    }
+    if let Some(orders) = server_orders {
+        lock.set_server_orders(orders);
     }
     let mut output = Output::create(Some(path))?;
     write!(output, "{lock}")?;
@@ -84,6 +93,26 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     );
     failure::tell(format_args!("{} records {locked}", path.display()));
     Ok(Outcome::Fine)
+}
+
+/// Keeps other runs from changing the file, until the result is dropped. It is the folder that is
+/// locked, since the file may not exist, and is replaced when it is written.
+fn wait_for_turn(path: &Path) -> io::Result<Option<fs::File>> {
+    if path == "-" || (path.exists() && !path.is_file()) {
+        return Ok(None);
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let turn = match cfg!(unix) {
+        true => fs::File::open(path.parent().unwrap_or(&path))?,
+        false => fs::File::create(path.with_added_extension("turn"))?,
+    };
+    // NFS locks only what is open for writing, which a folder cannot be.
+    if let Err(error) = turn.lock() {
+        failure::warn(format_args!(
+            "runs at the same time may lose entries here: {error}"
+        ));
+    }
+    Ok(Some(turn))
 }
 
 pub fn read(path: &Path) -> Result<Lock> {

@@ -26,7 +26,7 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    fn of(has_finding: bool) -> Self {
+    pub fn of(has_finding: bool) -> Self {
         if has_finding {
             Self::Finding
         } else {

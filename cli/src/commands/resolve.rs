@@ -118,6 +118,7 @@ fn offer(found: &Equivalent, out: &mut Output) -> Result<()> {
     )?;
     field(out, "charset", [info.charset().name()])?;
     field(out, "fidelity", [info.fidelity().to_string()])?;
+    field(out, "beware", &found.caveats)?;
     field(out, "measured", [measured(found)])?;
     field(out, "differs", found.differences.iter().map(difference))
 }

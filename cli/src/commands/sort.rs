@@ -1,6 +1,7 @@
 //! `collatrix sort`.
 
 use std::cmp::Ordering;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -43,7 +44,8 @@ pub struct Args {
     /// Do not sort; exit with 1 if the input is not in order
     #[arg(long, conflicts_with = "output")]
     check: bool,
-    /// Write to this file, which may be an input, and is replaced only on success
+    /// Write to this file, which is replaced only on success. If it is an input, it keeps its
+    /// encoding, byte-order mark and line ends
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -71,10 +73,16 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     if args.check {
         return args.check(&columns);
     }
+    let in_place = |output| args.input.form_in_place(output, &args.files);
+    let form = args.output.as_deref().map(in_place).transpose()?.flatten();
     let mut out = Output::create(args.output.as_deref())?;
-    let sorted = match args.columns.is_empty() && !args.table.has_null() {
-        true => args.sort_lines(&columns, &mut out),
-        false => args.sort_rows(&columns, &mut out),
+    let sorted = match form {
+        Some(form) => {
+            let mut out = BufWriter::new(form.writer(&mut out)?);
+            let sorted = args.sort(&columns, form.has_crlf, &mut out);
+            sorted.and_then(|()| Ok(out.flush()?))
+        }
+        None => args.sort(&columns, false, &mut out),
     };
     sorted.map_err(|error| args.spill.explain(error))?;
     out.finish()?;
@@ -139,8 +147,15 @@ impl Args {
         Ok(outcome)
     }
 
+    fn sort(&self, columns: &[Column], keeps_crlf: bool, out: &mut impl Write) -> Result<()> {
+        match self.columns.is_empty() && !self.table.has_null() && !keeps_crlf {
+            true => self.sort_lines(columns, out),
+            false => self.sort_rows(columns, keeps_crlf, out),
+        }
+    }
+
     /// Lines that fit in memory are sorted where they lie, on all cores, with no whole keys.
-    fn sort_lines(&self, columns: &[Column], out: &mut Output) -> Result<()> {
+    fn sort_lines(&self, columns: &[Column], out: &mut impl Write) -> Result<()> {
         let (mut all, mut count, mut sorter) = (String::new(), 0, None);
         for file in &self.files {
             let (mut text, mut seen) = (self.input.text(Some(file))?, all.len());
@@ -172,10 +187,12 @@ impl Args {
         if self.unique {
             lines.dedup_by(|a, b| collation.equals(a, b));
         }
-        Ok(lines.iter().try_for_each(|line| out.line(line))?)
+        lines
+            .iter()
+            .try_for_each(|line| write_line(line.as_bytes(), out))
     }
 
-    fn sort_rows(&self, columns: &[Column], out: &mut Output) -> Result<()> {
+    fn sort_rows(&self, columns: &[Column], keeps_crlf: bool, out: &mut impl Write) -> Result<()> {
         let (mut sorter, mut count, mut first) = (self.sorter(columns), 0, None);
         for file in &self.files {
             let table = self.open(file, columns)?;
@@ -190,12 +207,18 @@ impl Args {
             }
             table.for_each(|row| {
                 count += 1;
-                sorter.push(row.values, row.text.as_bytes())?;
+                match keeps_crlf && row.end == "\r\n" {
+                    true => sorter.push(row.values, format!("{}\r", row.text).as_bytes())?,
+                    false => sorter.push(row.values, row.text.as_bytes())?,
+                }
                 Ok(true)
             })?;
         }
         let head = first.map(|(_, head)| head).unwrap_or_default();
-        split_lines(&head).try_for_each(|line| out.line(line))?;
+        match keeps_crlf {
+            true => out.write_all(head.as_bytes())?,
+            false => split_lines(&head).try_for_each(|line| write_line(line.as_bytes(), out))?,
+        }
         self.write(sorter, count, out)
     }
 
@@ -207,7 +230,7 @@ impl Args {
         columns.iter().fold(Sorter::new(self.spill.spill()), add)
     }
 
-    fn write(&self, sorter: Sorter, count: u64, out: &mut Output) -> Result<()> {
+    fn write(&self, sorter: Sorter, count: u64, out: &mut impl Write) -> Result<()> {
         let mut done = 0u64;
         sorter.finish(|row, is_tie| {
             done += 1;
@@ -215,11 +238,17 @@ impl Args {
                 progress::show("writing", done, Some(count), "row");
             }
             if !(is_tie && self.unique) {
-                out.line(row)?;
+                write_line(row, out)?;
             }
             Ok(())
         })
     }
+}
+
+#[inline]
+fn write_line(line: &[u8], out: &mut impl Write) -> Result<()> {
+    out.write_all(line)?;
+    Ok(out.write_all(b"\n")?)
 }
 
 impl Column<'_> {

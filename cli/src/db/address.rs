@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use anyhow::{Error, Result};
+use anyhow::{Context, Error, Result};
 use collatrix::Dialect;
 
 use crate::failure::hinted;
@@ -27,7 +27,25 @@ pub struct Address {
     pub socket: Option<String>,
     pub database: String,
     pub tls: Tls,
+    /// None for the system's.
     pub root_certificate: Option<PathBuf>,
+    /// Whether PostgreSQL's login must be bound to the TLS session.
+    pub requires_channel_binding: bool,
+}
+
+/// The variables of libpq, each with the option that outranks it.
+const LIBPQ_VARIABLES: [(&str, &str); 7] = [
+    ("PGHOST", "host"),
+    ("PGPORT", "port"),
+    ("PGUSER", "user"),
+    ("PGDATABASE", "dbname"),
+    ("PGSSLMODE", "sslmode"),
+    ("PGSSLROOTCERT", "sslrootcert"),
+    ("PGCHANNELBINDING", "channel_binding"),
+];
+
+fn plain(text: &str) -> String {
+    text.to_ascii_lowercase().replace(['-', '_'], "")
 }
 
 fn malformed(cause: &str) -> Error {
@@ -41,12 +59,9 @@ fn decode(part: &str) -> Result<String> {
     Ok(decoded.map_err(|_| malformed("is not UTF-8"))?.into_owned())
 }
 
-fn given(part: &str) -> Result<Option<String>> {
-    (!part.is_empty()).then(|| decode(part)).transpose()
-}
-
 impl Address {
-    pub fn parse(url: &str) -> Result<Self> {
+    /// What a URL leaves out is taken from the `environment`.
+    pub fn parse(url: &str, environment: impl Fn(&str) -> Option<String>) -> Result<Self> {
         let (scheme, rest) = url
             .split_once("://")
             .ok_or_else(|| malformed("has no scheme"))?;
@@ -68,62 +83,130 @@ impl Address {
             .rsplit_once(':')
             .filter(|_| !place.ends_with(']'))
             .unwrap_or((place, ""));
-        let mut address = Self {
-            dialect,
-            user: given(user)?,
-            password: given(password)?,
-            host: None,
-            port: None,
-            socket: None,
-            database: decode(database)?,
-            tls: Tls::Prefer,
-            root_certificate: None,
-        };
-        address.set("host", decode(host.trim_matches(['[', ']']))?)?;
-        address.set("port", port.to_owned())?;
+        let mut options = Vec::new();
+        let host = host.trim_matches(['[', ']']);
+        for (key, part) in [
+            ("user", user),
+            ("host", host),
+            ("port", port),
+            ("dbname", database),
+        ] {
+            if part.to_ascii_lowercase().contains("password=") {
+                return Err(malformed(
+                    "has a password outside its options, which start with ?",
+                ));
+            }
+            options.push((key.to_owned(), decode(part)?));
+        }
+        options.push(("password".to_owned(), decode(password)?));
         for pair in query.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair
                 .split_once('=')
                 .ok_or_else(|| malformed("has an option with no value"))?;
-            address.set(key, decode(value)?)?;
+            options.push((plain(key), decode(value)?));
         }
-        // A certificate that is named must not go unused.
-        if address.root_certificate.is_some() && matches!(address.tls, Tls::Prefer | Tls::Require) {
-            address.tls = Tls::VerifyCa;
+        let mut address = Self {
+            dialect,
+            user: None,
+            password: ["COLLATRIX_DB_PASSWORD", own_variable]
+                .into_iter()
+                .find_map(&environment),
+            host: None,
+            port: None,
+            socket: None,
+            database: String::new(),
+            tls: Tls::Prefer,
+            root_certificate: None,
+            requires_channel_binding: false,
+        };
+        options.retain(|(_, value)| !value.is_empty());
+        let is_stated = |key: &str| options.iter().any(|option| option.0 == plain(key));
+        for (variable, key) in LIBPQ_VARIABLES
+            .iter()
+            .filter(|_| dialect == Dialect::Postgres)
+        {
+            let is_outranked = is_stated(key)
+                || (*key == "host" && (is_stated("socket") || is_stated("unixsocket")));
+            if let Some(value) =
+                environment(variable).filter(|value| !value.is_empty() && !is_outranked)
+            {
+                address
+                    .set(&plain(key), value)
+                    .with_context(|| format!("${variable}"))?;
+            }
         }
-        let mut variables = ["COLLATRIX_DB_PASSWORD", own_variable].into_iter();
-        address.password = address
-            .password
-            .or_else(|| variables.find_map(|name| std::env::var(name).ok()));
+        for (key, value) in &options {
+            address.set(key, value.clone())?;
+        }
+        address.settle_root(
+            is_stated("sslrootcert") || is_stated("sslca"),
+            environment("HOME"),
+        )?;
         Ok(address)
     }
 
+    /// Decides which root is trusted, as libpq does. One that `is_named` in the URL never goes unused.
+    fn settle_root(&mut self, is_named: bool, home: Option<String>) -> Result<()> {
+        if self.tls == Tls::Disable || self.socket.is_some() {
+            self.root_certificate = None;
+            return Ok(());
+        } else if self
+            .root_certificate
+            .take_if(|root| *root == *"system")
+            .is_some()
+        {
+            // Anyone can get a certificate from a public authority, for a name of their own.
+            self.tls = Tls::VerifyFull;
+            return Ok(());
+        }
+        let usual = home.filter(|_| self.dialect == Dialect::Postgres);
+        let usual = usual.map(|home| PathBuf::from(home).join(".postgresql/root.crt"));
+        let named = self.root_certificate.take();
+        let must_exist = named.is_some() && (is_named || self.tls >= Tls::VerifyCa);
+        self.root_certificate = named.or(usual).filter(|root| must_exist || root.exists());
+        match (self.tls, &self.root_certificate) {
+            (Tls::Prefer, Some(_)) if is_named => self.tls = Tls::VerifyCa,
+            (Tls::Require, Some(_)) => self.tls = Tls::VerifyCa,
+            (Tls::VerifyCa, None) => {
+                let hint = "name it with sslrootcert, or use verify-full for the system's roots";
+                return Err(hinted(
+                    "sslmode=verify-ca has no root certificate to trust",
+                    hint,
+                ));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn set(&mut self, key: &str, value: String) -> Result<()> {
-        let plain = |text: &str| text.to_ascii_lowercase().replace(['-', '_'], "");
-        match plain(key).as_str() {
-            "host" | "port" if value.is_empty() => {}
+        match key {
             "host" if !value.starts_with('/') => self.host = Some(value),
             "host" | "socket" | "unixsocket" => self.socket = Some(value),
             "port" => self.port = Some(value.parse().map_err(|_| malformed("has a bad port"))?),
             "user" => self.user = Some(value),
             "password" => self.password = Some(value),
+            "dbname" => self.database = value,
             "sslrootcert" | "sslca" => self.root_certificate = Some(value.into()),
+            "channelbinding" if self.dialect == Dialect::Postgres => {
+                self.requires_channel_binding = !matches!(&*value, "disable" | "prefer");
+            }
             "sslmode" => {
                 self.tls = match plain(&value).as_str() {
                     "disable" | "disabled" => Tls::Disable,
-                    "prefer" | "preferred" => Tls::Prefer,
+                    "allow" | "prefer" | "preferred" => Tls::Prefer,
                     "require" | "required" => Tls::Require,
                     "verifyca" => Tls::VerifyCa,
                     "verifyfull" | "verifyidentity" => Tls::VerifyFull,
                     _ => {
                         let modes = "use disable, prefer, require, verify-ca or verify-full";
-                        return Err(hinted("the database's URL has an unknown sslmode", modes));
+                        return Err(hinted("unknown sslmode", modes));
                     }
                 }
             }
             _ => {
-                let options =
-                    "the options are socket, host, port, user, password, sslmode and sslrootcert";
+                let options = "the options are socket, host, port, user, password, dbname, sslmode, \
+                    sslrootcert and, for PostgreSQL, channel_binding";
                 return Err(hinted("the database's URL has an unknown option", options));
             }
         }
@@ -146,11 +229,38 @@ impl fmt::Display for Address {
 mod tests {
     use super::*;
 
+    fn parse(url: &str) -> Result<Address> {
+        Address::parse(url, |_| None)
+    }
+
+    #[test]
+    fn the_url_outranks_libpqs_variables() {
+        let environment = |name: &str| match name {
+            "PGDATABASE" => Some("shop".to_owned()),
+            "PGSSLMODE" => Some("verify-ca".to_owned()),
+            "PGSSLROOTCERT" => Some("root.crt".to_owned()),
+            _ => None,
+        };
+        let facts = |url| {
+            let address = Address::parse(url, environment).unwrap();
+            (address.database, address.tls, address.root_certificate)
+        };
+        assert_eq!(
+            facts("postgres://h"),
+            ("shop".into(), Tls::VerifyCa, Some("root.crt".into()))
+        );
+        assert_eq!(
+            facts("postgres://h/d?sslmode=disable"),
+            ("d".into(), Tls::Disable, None)
+        );
+        assert_eq!(facts("mysql://h"), (String::new(), Tls::Prefer, None));
+        assert!(parse("postgres://h/d?sslmode=verify-ca").is_err());
+    }
+
     #[test]
     fn the_parts_are_found() {
         let address =
-            Address::parse("postgresql://ann:p@s/s%3F@[::1]:5433/shop?sslmode=verify-full")
-                .unwrap();
+            parse("postgresql://ann:p@s/s%3F@[::1]:5433/shop?sslmode=verify-full").unwrap();
         assert_eq!(
             (address.user.as_deref(), address.password.as_deref()),
             (Some("ann"), Some("p@s/s?"))
@@ -164,7 +274,7 @@ mod tests {
             "postgres://ann@%2Frun/shop",
             "postgres://ann@/shop?host=/run",
         ] {
-            assert_eq!(Address::parse(url).unwrap().socket.as_deref(), Some("/run"));
+            assert_eq!(parse(url).unwrap().socket.as_deref(), Some("/run"));
         }
     }
 
@@ -176,8 +286,9 @@ mod tests {
             "a:secret@h/d",
             "x://a:secret@h",
             "mysql://a:secret",
+            "postgres://h/d&password=secret",
         ] {
-            let error = Address::parse(url).err().expect(url);
+            let error = parse(url).err().expect(url);
             assert!(!format!("{error:?}").contains("secret"), "{url}");
         }
     }

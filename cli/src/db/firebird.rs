@@ -6,7 +6,10 @@ use collatrix::{Charset, Dialect};
 
 use super::address::{Address, Tls};
 use super::fbclient::{Api, Attachment};
-use super::{Column, Database, InUse, Index, ON_EXPRESSION, Take, finish, hex, note_use, quote};
+use super::{
+    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, finish, hex, note_use,
+    quote,
+};
 use crate::failure::hinted;
 
 /// Names the client library, where the system's search does not find it.
@@ -23,6 +26,9 @@ const FIELD_JOINS: &str = "LEFT JOIN RDB$FIELDS f ON f.RDB$FIELD_NAME = r.RDB$FI
         AND c.RDB$COLLATION_ID = COALESCE(r.RDB$COLLATION_ID, f.RDB$COLLATION_ID, 0)";
 /// The type of a CHAR column.
 const CHAR: &str = "14";
+/// The types whose equal values may be printed otherwise, or different ones alike: the floats, the
+/// decimal floats, and times with a zone.
+const COMPARED_BY_SERVER: [&str; 6] = ["10", "27", "24", "25", "28", "29"];
 
 /// How many probes go in one literal. A recursive query counts no higher than 1,024.
 const PROBES_IN_CHUNK: usize = 1000;
@@ -158,11 +164,17 @@ fn column(field: &[String]) -> Column {
         name: name.clone(),
         sql: match is_text {
             true => format!("CAST({value} AS VARCHAR({bytes}) CHARACTER SET OCTETS)"),
+            false if COMPARED_BY_SERVER.contains(&kind.as_str()) => format!(
+                "FIRST_VALUE({quoted}) OVER (PARTITION BY {quoted}) || ' #' || \
+                 DENSE_RANK() OVER (ORDER BY {quoted})"
+            ),
             false => quoted,
         },
         collation: is_text.then(|| collation(field)),
         charset: charset(own).ok().filter(|_| is_text),
         prefix: None,
+        length: (bytes.parse::<usize>().ok().zip(charset(own).ok()))
+            .map(|(bytes, c)| bytes / c.max_bytes()),
     }
 }
 
@@ -200,6 +212,7 @@ impl Database for Firebird {
                 row_key: Vec::new(),
                 source: format!("{} {condition}", quote(table, '"')),
                 nulls: Nulls::DistinctIfAll,
+                is_partial: !condition.is_empty(),
                 is_enforced: is_inactive != "1",
                 obstacle: first.is_empty().then(|| ON_EXPRESSION.to_owned()),
             };
@@ -208,6 +221,91 @@ impl Database for Firebird {
         Ok(finish(
             parts.chunk_by(|a, b| a[..2] == b[..2]).map(index).collect(),
         ))
+    }
+
+    fn objects_query(&mut self) -> Result<String> {
+        let select = |kind: &str, names: &[&str], from: &str, condition: &str| {
+            let names = Vec::from_iter(names.iter().map(|name| format!("TRIM({name})")));
+            format!(
+                "SELECT CAST('{kind}' AS VARCHAR(20)), {} FROM {from} \
+                 WHERE COALESCE(x.RDB$SYSTEM_FLAG, 0) = 0 AND {condition}",
+                names.join(" || '.' || ")
+            )
+        };
+        let (table, column) = ("x.RDB$RELATION_NAME", "r.RDB$FIELD_NAME");
+        let fields = "JOIN RDB$RELATION_FIELDS r ON r.RDB$RELATION_NAME = x.RDB$RELATION_NAME \
+            JOIN RDB$FIELDS f ON f.RDB$FIELD_NAME = r.RDB$FIELD_SOURCE";
+        let columns = format!("RDB$RELATIONS x {fields} AND x.RDB$VIEW_BLR IS NULL");
+        let segments = format!(
+            "RDB$INDICES x {fields} JOIN RDB$INDEX_SEGMENTS s \
+             ON s.RDB$INDEX_NAME = x.RDB$INDEX_NAME AND s.RDB$FIELD_NAME = r.RDB$FIELD_NAME"
+        );
+        let is_text = "f.RDB$CHARACTER_SET_ID <> 1 AND (f.RDB$FIELD_TYPE IN (14, 37) \
+            OR f.RDB$FIELD_TYPE = 261 AND f.RDB$FIELD_SUB_TYPE = 1)";
+        let (index, is_plain) = (
+            [table, "x.RDB$INDEX_NAME"],
+            "COALESCE(x.RDB$UNIQUE_FLAG, 0) = 0",
+        );
+        let checks = "RDB$RELATIONS x JOIN RDB$RELATION_CONSTRAINTS k ON k.RDB$RELATION_NAME = x.RDB$RELATION_NAME";
+        let all = [
+            select(TABLE, &[table], "RDB$RELATIONS x", "x.RDB$VIEW_BLR IS NULL"),
+            select(
+                "view",
+                &[table],
+                "RDB$RELATIONS x",
+                "x.RDB$VIEW_BLR IS NOT NULL",
+            ),
+            select(COLUMN, &[table, column], &columns, is_text),
+            select(
+                "generated column",
+                &[table, column],
+                &columns,
+                "f.RDB$COMPUTED_BLR IS NOT NULL",
+            ),
+            select(
+                "constraint",
+                &[table, column],
+                &columns,
+                &format!("{is_text} AND f.RDB$VALIDATION_BLR IS NOT NULL"),
+            ),
+            select(
+                "constraint",
+                &[table, "k.RDB$CONSTRAINT_NAME"],
+                checks,
+                "k.RDB$CONSTRAINT_TYPE = 'CHECK'",
+            ),
+            select(
+                "index",
+                &index,
+                &segments,
+                &format!("{is_text} AND {is_plain}"),
+            ),
+            select(
+                "index",
+                &index,
+                "RDB$INDICES x",
+                &format!("x.RDB$EXPRESSION_BLR IS NOT NULL AND {is_plain}"),
+            ),
+            select(
+                "routine",
+                &["x.RDB$PROCEDURE_NAME"],
+                "RDB$PROCEDURES x",
+                "1 = 1",
+            ),
+            select(
+                "routine",
+                &["x.RDB$FUNCTION_NAME"],
+                "RDB$FUNCTIONS x",
+                "1 = 1",
+            ),
+            select(
+                "trigger",
+                &["x.RDB$TRIGGER_NAME"],
+                "RDB$TRIGGERS x",
+                "1 = 1",
+            ),
+        ];
+        Ok(all.join(" UNION ALL "))
     }
 
     fn collations(&mut self) -> Result<Vec<InUse>> {

@@ -27,6 +27,8 @@ pub struct Index {
     /// What follows FROM.
     pub source: String,
     pub nulls: Nulls,
+    /// Whether it covers only the rows that meet a condition.
+    pub is_partial: bool,
     /// Whether the server holds the rows to it now.
     pub is_enforced: bool,
     /// Why it cannot be judged.
@@ -43,7 +45,22 @@ pub struct Column {
     /// The charset in which the value arrives, if that is not UTF-8.
     pub charset: Option<Charset>,
     pub prefix: Option<usize>,
+    /// For text, the most characters that it may have, if it is declared.
+    pub length: Option<usize>,
 }
+
+/// Something in a database that a change of collation can break.
+#[derive(serde::Serialize)]
+pub struct Object {
+    /// [`TABLE`], [`COLUMN`], or what else the engine calls it.
+    pub kind: String,
+    /// After that of its table, if it has one.
+    pub name: String,
+}
+
+pub const TABLE: &str = "table";
+/// One that holds text.
+pub const COLUMN: &str = "column";
 
 /// A collation that a column or an index has.
 pub struct InUse {
@@ -80,6 +97,15 @@ pub trait Database {
 
     fn unique_indexes(&mut self) -> Result<Vec<Index>>;
 
+    /// A query for the kind and the name of each table, each column of text, and all that may depend
+    /// on one but for its unique indexes.
+    fn objects_query(&mut self) -> Result<String>;
+
+    /// Fails if the catalog may leave out tables, for want of a grant.
+    fn check_visibility(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     fn collations(&mut self) -> Result<Vec<InUse>>;
 
     /// A query for the number, from 1, and the rank of each probe.
@@ -87,7 +113,7 @@ pub trait Database {
 }
 
 pub fn connect(url: &str) -> Result<Box<dyn Database>> {
-    let address = Address::parse(url)?;
+    let address = Address::parse(crate::secrets::reveal(url), |name| std::env::var(name).ok())?;
     let database: Result<Box<dyn Database>> = match address.dialect {
         Dialect::Postgres => postgres::Postgres::connect(&address).map(|db| Box::new(db) as _),
         Dialect::Firebird => firebird::Firebird::connect(&address).map(|db| Box::new(db) as _),
@@ -108,6 +134,18 @@ impl dyn Database + '_ {
             Ok(())
         })?;
         Ok(rows)
+    }
+
+    pub fn objects(&mut self) -> Result<Vec<Object>> {
+        let sql = self.objects_query()?;
+        let mut rows = self.table(&sql)?;
+        rows.sort_unstable();
+        rows.dedup();
+        let object = |[kind, name]: [String; 2]| Object {
+            kind: kind.trim_end().to_owned(),
+            name,
+        };
+        Ok(rows.into_iter().map(object).collect())
     }
 
     pub fn is_alive(&mut self) -> bool {

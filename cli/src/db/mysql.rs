@@ -10,11 +10,22 @@ use collatrix::audit::Nulls;
 use collatrix::{Charset, Dialect};
 
 use super::address::{Address, Tls};
-use super::{Column, Database, InUse, Index, ON_EXPRESSION, Take, finish, hex, note_use, quote};
+use super::{
+    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, finish, hex, note_use,
+    quote,
+};
+use crate::failure::hinted;
+
+/// A name that no table has.
+const NOWHERE: &str = "`collatrix: no such name`";
 
 /// The database in the URL, or else all that are not the server's own.
-const IN_SCOPE: &str = "IF(DATABASE() IS NULL, table_schema NOT IN \
-    ('mysql', 'information_schema', 'performance_schema', 'sys'), BINARY table_schema = DATABASE())";
+fn in_scope(schema: &str) -> String {
+    format!(
+        "IF(DATABASE() IS NULL, {schema} NOT IN ('mysql', 'information_schema', \
+         'performance_schema', 'sys'), BINARY {schema} = DATABASE())"
+    )
+}
 
 pub struct Mysql {
     connection: Conn,
@@ -31,8 +42,8 @@ fn explain(error: ::mysql::Error) -> anyhow::Error {
     }
 }
 
-/// The type, charset and collation of each column, by schema, table and name.
-type Columns = HashMap<[String; 3], [String; 3]>;
+/// The type, charset, collation and length of each column, by schema, table and name.
+type Columns = HashMap<[String; 3], [String; 4]>;
 
 impl Mysql {
     pub fn connect(address: &Address) -> Result<Self> {
@@ -62,9 +73,7 @@ impl Mysql {
         // The server waits while rows are sorted and spilled, and must send all of them.
         let settings =
             "SET NAMES utf8mb4, net_write_timeout = 86400, sql_select_limit = 18446744073709551615";
-        for sql in [settings, "SET SESSION TRANSACTION READ ONLY"] {
-            connection.query_drop(sql).map_err(explain)?;
-        }
+        connection.query_drop(settings).map_err(explain)?;
         let version: Option<String> = connection
             .query_first("SELECT VERSION()")
             .map_err(explain)?;
@@ -81,16 +90,64 @@ impl Mysql {
         })
     }
 
+    fn stream(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
+        self.connection
+            .query_drop("START TRANSACTION READ ONLY")
+            .map_err(explain)?;
+        for row in self.connection.query_iter(sql).map_err(explain)? {
+            let values = row.map_err(explain)?.unwrap();
+            // The text protocol sends nothing but bytes and NULL.
+            let cells = values.iter().map(|value| match value {
+                Value::Bytes(bytes) => Some(&bytes[..]),
+                _ => None,
+            });
+            take(&cells.collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    fn database(&mut self) -> Result<Option<String>> {
+        Ok(self
+            .connection
+            .query_first("SELECT DATABASE()")
+            .map_err(explain)?
+            .flatten())
+    }
+
+    /// Whether the catalog is sure to list every routine and trigger to this user.
+    fn sees_code(&mut self) -> Result<bool> {
+        const GRANTS_ARE_OFF: u16 = 1290;
+        let grants: Vec<String> = match self.connection.query("SHOW GRANTS") {
+            Err(::mysql::Error::MySqlError(cause)) => return Ok(cause.code == GRANTS_ARE_OFF),
+            grants => grants.map_err(explain)?,
+        };
+        let own = self
+            .database()?
+            .map(|name| format!(" ON {}.* ", quote(&name, '`')));
+        let is_wide = |grant: &&String| {
+            grant.contains(" ON *.* ")
+                || own
+                    .as_ref()
+                    .is_some_and(|own| grant.replace('\\', "").contains(own))
+        };
+        let has = |privilege| {
+            let mut wide = grants.iter().filter(is_wide);
+            wide.any(|grant| grant.contains(privilege) || grant.contains("ALL PRIVILEGES"))
+        };
+        Ok(has("TRIGGER") && has("EXECUTE"))
+    }
+
     fn columns(&mut self) -> Result<Columns> {
         let rows = <dyn Database>::table(
             self,
             &format!(
-                "SELECT table_schema, table_name, column_name, data_type, character_set_name, collation_name \
-             FROM information_schema.columns WHERE {IN_SCOPE}"
+                "SELECT table_schema, table_name, column_name, data_type, character_set_name, collation_name, \
+             character_maximum_length FROM information_schema.columns WHERE {}",
+                in_scope("table_schema")
             ),
         )?;
-        let pair = |[schema, table, name, kind, charset, collation]: [String; 6]| {
-            ([schema, table, name], [kind, charset, collation])
+        let pair = |[schema, table, name, kind, charset, collation, length]: [String; 7]| {
+            ([schema, table, name], [kind, charset, collation, length])
         };
         Ok(rows.into_iter().map(pair).collect())
     }
@@ -101,8 +158,9 @@ impl Mysql {
             self,
             &format!(
                 "SELECT table_schema, table_name, index_name, non_unique, column_name, sub_part \
-             FROM information_schema.statistics WHERE {IN_SCOPE} \
-             ORDER BY BINARY table_schema, BINARY table_name, BINARY index_name, seq_in_index"
+             FROM information_schema.statistics WHERE {} \
+             ORDER BY BINARY table_schema, BINARY table_name, BINARY index_name, seq_in_index",
+                in_scope("table_schema")
             ),
         )
     }
@@ -114,7 +172,7 @@ impl Mysql {
     fn column(
         &self,
         name: &str,
-        [kind, charset, collation]: &[String; 3],
+        [kind, charset, collation, length]: &[String; 4],
         prefix: Option<usize>,
     ) -> Column {
         // ENUM and SET are indexed by their members' numbers.
@@ -128,11 +186,16 @@ impl Mysql {
                 _ if is_text => format!("CAST({quoted} AS BINARY)"),
                 Some(bytes) => format!("HEX(LEFT({quoted}, {bytes}))"),
                 None if is_binary => format!("HEX({quoted})"),
+                // A FLOAT is printed with too few digits, and -0 with its sign.
+                None if kind == "float" || kind == "double" => format!("{quoted} + 0e0"),
+                // When the clocks go back, two instants are printed alike.
+                None if kind == "timestamp" => format!("UNIX_TIMESTAMP({quoted})"),
                 None => quoted,
             },
             collation: is_text.then(|| format!("{}:{collation}", self.dialect())),
             charset: self.charset(charset).ok().filter(|_| is_text),
             prefix: prefix.filter(|_| is_text),
+            length: length.parse().ok(),
         }
     }
 }
@@ -150,17 +213,130 @@ impl Database for Mysql {
         &self.version
     }
 
+    /// Each query has a transaction to itself, so that no table stays locked against ALTER.
     fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
-        for row in self.connection.query_iter(sql).map_err(explain)? {
-            let values = row.map_err(explain)?.unwrap();
-            // The text protocol sends nothing but bytes and NULL.
-            let cells = values.iter().map(|value| match value {
-                Value::Bytes(bytes) => Some(&bytes[..]),
-                _ => None,
-            });
-            take(&cells.collect::<Vec<_>>())?;
+        let streamed = self.stream(sql, take);
+        streamed.and(self.connection.query_drop("ROLLBACK").map_err(explain))
+    }
+
+    /// The catalog lists only the tables on which the user has a grant. One who may read them all is
+    /// told that a table does not exist, and anyone else that it is forbidden.
+    fn check_visibility(&mut self) -> Result<()> {
+        const FORBIDDEN: [u16; 2] = [1044, 1142];
+        let database = self.database()?;
+        let schema = database
+            .as_ref()
+            .map_or(NOWHERE.to_owned(), |name| quote(name, '`'));
+        match self
+            .connection
+            .query_drop(format!("SELECT 1 FROM {schema}.{NOWHERE}"))
+        {
+            Err(::mysql::Error::MySqlError(cause)) if FORBIDDEN.contains(&cause.code) => {
+                Err(hinted(
+                    "the server hides the tables on which the user has no grant, so some may be missed",
+                    match database {
+                        Some(_) => format!("GRANT SELECT ON {schema}.* to the user"),
+                        None => "name a database in the URL, or GRANT SELECT ON *.* to the user"
+                            .to_owned(),
+                    },
+                ))
+            }
+            Err(::mysql::Error::MySqlError(_)) | Ok(()) => Ok(()),
+            Err(error) => Err(explain(error)),
         }
-        Ok(())
+    }
+
+    fn objects_query(&mut self) -> Result<String> {
+        let select = |kind: &str, name: &str, from: &str, schema: &str, condition: &str| {
+            format!(
+                "SELECT '{kind}', CAST(CONCAT_WS('.', {schema}, {name}) AS BINARY) \
+                 FROM information_schema.{from} WHERE {} AND ({condition})",
+                in_scope(schema)
+            )
+        };
+        let of_table =
+            |kind, name, from, condition| select(kind, name, from, "table_schema", condition);
+        let (column, is_text) = ("table_name, column_name", "collation_name IS NOT NULL");
+        let with_columns =
+            |from| format!("{from} JOIN information_schema.columns USING (table_schema, {column})");
+        let (indexed, keyed) = (with_columns("statistics"), with_columns("key_column_usage"));
+        let stored = "columns JOIN information_schema.tables USING (table_schema, table_name)";
+        let stored_text = format!("{is_text} AND table_type <> 'VIEW'");
+        let mut all = vec![
+            of_table(TABLE, "table_name", "tables", "table_type <> 'VIEW'"),
+            of_table("view", "table_name", "tables", "table_type = 'VIEW'"),
+            of_table(
+                "history",
+                "table_name",
+                "tables",
+                "table_type = 'SYSTEM VERSIONED'",
+            ),
+            of_table(COLUMN, column, stored, &stored_text),
+            of_table(
+                "list of members",
+                column,
+                stored,
+                "data_type IN ('enum', 'set') AND table_type <> 'VIEW'",
+            ),
+            of_table(
+                "column collation",
+                column,
+                stored,
+                "BINARY collation_name <> BINARY table_collation",
+            ),
+            of_table(
+                "generated column",
+                column,
+                "columns",
+                "extra LIKE '%L GENERATED%' OR extra LIKE '%D GENERATED%'",
+            ),
+            of_table(
+                "index",
+                "table_name, index_name",
+                &indexed,
+                &format!("{is_text} AND non_unique = 1"),
+            ),
+            of_table(
+                "index",
+                "table_name, index_name",
+                "statistics",
+                "column_name IS NULL AND non_unique = 1",
+            ),
+            of_table(
+                "foreign key",
+                "table_name, constraint_name",
+                &keyed,
+                &format!("{is_text} AND referenced_table_name IS NOT NULL"),
+            ),
+            of_table(
+                "constraint",
+                "table_name, constraint_name",
+                "table_constraints",
+                "constraint_type = 'CHECK'",
+            ),
+            of_table(
+                "partitioning",
+                "table_name",
+                "partitions",
+                "partition_method IS NOT NULL",
+            ),
+        ];
+        let mut sees_code = self.sees_code()?;
+        for kind in ["routine", "trigger", "event"] {
+            let [name, from, schema] = ["_name", "s", "_schema"].map(|end| format!("{kind}{end}"));
+            let sql = select(kind, &name, &from, &schema, "TRUE");
+            // MariaDB keeps them in system tables, which it can run without.
+            match self.for_each(&sql, &mut |_| Ok(())) {
+                Ok(()) => all.push(sql),
+                Err(_) => sees_code = false,
+            }
+        }
+        if !sees_code {
+            all.push(
+                "SELECT 'code', 'any routine or trigger that is hidden from this user'".to_owned(),
+            );
+        }
+        Ok(all.join(" UNION ALL "))
     }
 
     fn unique_indexes(&mut self) -> Result<Vec<Index>> {
@@ -184,6 +360,7 @@ impl Database for Mysql {
                 row_key: Vec::new(),
                 source: format!("{}.{}", quote(schema, '`'), quote(table, '`')),
                 nulls: Nulls::Distinct,
+                is_partial: false,
                 is_enforced: true,
                 obstacle: obstacle.map(String::from),
             };
@@ -202,7 +379,7 @@ impl Database for Mysql {
                 let index = format!("{schema}.{table}.{index}");
                 Some((known.get(&[schema, table, column])?, Some(index)))
             });
-        for ([_, charset, collation], index) in
+        for ([_, charset, collation, _], index) in
             indexed.chain(known.values().map(|facts| (facts, None)))
         {
             if !collation.is_empty() {

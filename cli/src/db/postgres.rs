@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use ::postgres::config::SslMode;
+use ::postgres::config::{ChannelBinding, SslMode};
 use ::postgres::fallible_iterator::FallibleIterator;
+use ::postgres::types::Type;
 use ::postgres::{Client, Config};
 use anyhow::{Result, anyhow};
 use collatrix::audit::Nulls;
@@ -13,10 +14,22 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::address::{Address, Tls};
 use super::{
-    Column, Database, InUse, Index, ON_EXPRESSION, Take, finish, hex, note_use, quote, tls,
+    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, finish, hex, note_use,
+    quote, tls,
 };
 
 const IN_SCOPE: &str = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
+
+/// Starts the transaction that each query has to itself. A pooler such as PgBouncer hands the
+/// connection on when that ends, so no setting may outlive it.
+///
+/// Row security would hide rows silently; switched off, it makes the query fail instead.
+const BEGIN: &str = "BEGIN READ ONLY; SET LOCAL row_security = off; \
+    SET LOCAL search_path = pg_catalog; SET LOCAL standard_conforming_strings = on; \
+    SET LOCAL jit = off; SET LOCAL extra_float_digits = 3; SET LOCAL DateStyle = ISO";
+
+/// The types whose values are equal only if they are spelt alike.
+const ONE_SPELLING: &str = "bool bytea date int2 int4 int8 oid time timestamp timestamptz uuid";
 
 /// Each key column of each index, with the type beneath any domain.
 const INDEX_PARTS: &str = "\
@@ -49,12 +62,7 @@ fn explain(error: ::postgres::Error) -> anyhow::Error {
 
 impl Postgres {
     pub fn connect(address: &Address) -> Result<Self> {
-        let variable = |name| std::env::var(name).ok();
-        let user = address
-            .user
-            .clone()
-            .or_else(|| variable("PGUSER"))
-            .or_else(|| variable("USER"));
+        let user = address.user.clone().or_else(|| std::env::var("USER").ok());
         let mut config = Config::new();
         config
             .host(address.socket.as_deref().unwrap_or(address.host()))
@@ -74,22 +82,38 @@ impl Postgres {
         if !address.database.is_empty() {
             config.dbname(&address.database);
         }
-        let mut client = config
-            .connect(MakeRustlsConnect::new(tls::config(address)?))
-            .map_err(explain)?;
-        // Row security would hide rows silently; switched off, it makes the query fail instead.
-        let settings = "SET default_transaction_read_only = on; SET row_security = off; \
-            SET search_path = pg_catalog; SET standard_conforming_strings = on; SET jit = off";
-        client.batch_execute(settings).map_err(explain)?;
+        if address.requires_channel_binding {
+            config.channel_binding(ChannelBinding::Require);
+        }
+        let client = config.connect(MakeRustlsConnect::new(tls::config(address)?));
+        let mut this = Self {
+            client: client.map_err(explain)?,
+            version: String::new(),
+            database: Value::Null,
+            encoding: String::new(),
+        };
         let facts = "SELECT split_part(current_setting('server_version'), ' ', 1), to_jsonb(d)::text, \
             pg_encoding_to_char(encoding)::text FROM pg_database d WHERE datname = current_database()";
-        let row = client.query_one(facts, &[]).map_err(explain)?;
-        Ok(Self {
-            version: format!("PostgreSQL {}", row.try_get::<_, &str>(0)?),
-            database: serde_json::from_str(row.try_get(1)?)?,
-            encoding: row.try_get(2)?,
-            client,
-        })
+        for [version, database, encoding] in <dyn Database>::table(&mut this, facts)? {
+            this.version = format!("PostgreSQL {version}");
+            (this.database, this.encoding) = (serde_json::from_str(&database)?, encoding);
+        }
+        Ok(this)
+    }
+
+    /// The statement has no name, since one that has would stay on a pooled connection.
+    fn stream(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
+        self.client.batch_execute(BEGIN).map_err(explain)?;
+        let parameters: [(i32, Type); 0] = [];
+        let mut rows = self
+            .client
+            .query_typed_raw(sql, parameters)
+            .map_err(explain)?;
+        while let Some(row) = rows.next().map_err(explain)? {
+            let cell = |at| Ok(row.try_get::<_, Option<&str>>(at)?.map(str::as_bytes));
+            take(&(0..row.len()).map(cell).collect::<Result<Vec<_>>>()?)?;
+        }
+        Ok(())
     }
 
     /// The library's name for a row of `pg_collation`.
@@ -134,7 +158,7 @@ impl Postgres {
         )
     }
 
-    fn column(&self, name: &str, kind: &str, collation: &str) -> Column {
+    fn column(&self, [name, kind, collation, length]: [&str; 4]) -> Column {
         let quoted = quote(name, '"');
         let padding = if kind == "bpchar" { "+trim" } else { "" };
         let collation = serde_json::from_str(collation)
@@ -142,16 +166,15 @@ impl Postgres {
             .map(|row| self.definition(&row) + padding);
         Column {
             name: name.to_owned(),
-            // 1.0 and 1.00 are one key.
-            sql: match kind {
-                "numeric" => {
-                    format!("regexp_replace({quoted}::text, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')")
-                }
-                _ => format!("{quoted}::text"),
+            // 1.0 and 1.00 are one key, as are 0 and -0, and 1 day and 24 hours.
+            sql: match collation.is_some() || ONE_SPELLING.split(' ').any(|plain| plain == kind) {
+                true => format!("{quoted}::text"),
+                false => format!("first_value({quoted}::text) OVER (PARTITION BY {quoted})"),
             },
             collation,
             charset: None,
             prefix: None,
+            length: length.parse().ok(),
         }
     }
 }
@@ -166,22 +189,20 @@ impl Database for Postgres {
     }
 
     fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
-        let mut rows = self.client.query_raw(sql, [0; 0]).map_err(explain)?;
-        while let Some(row) = rows.next().map_err(explain)? {
-            let cell = |at| Ok(row.try_get::<_, Option<&str>>(at)?.map(str::as_bytes));
-            take(&(0..row.len()).map(cell).collect::<Result<Vec<_>>>()?)?;
-        }
-        Ok(())
+        let streamed = self.stream(sql, take);
+        let ended = self.client.batch_execute("ROLLBACK");
+        streamed.and(ended.map_err(explain))
     }
 
     fn unique_indexes(&mut self) -> Result<Vec<Index>> {
         // A partition's index is judged with its parent's, which covers all the rows.
-        let parts: Vec<[String; 9]> = <dyn Database>::table(self, &format!(
+        let parts: Vec<[String; 10]> = <dyn Database>::table(self, &format!(
             "SELECT n.nspname::text, t.relname::text, x.relname::text, t.relkind::text, to_jsonb(i)::text,
-                pg_get_expr(i.indpred, t.oid), a.attname::text, base.typname::text, to_jsonb(c)::text
+                pg_get_expr(i.indpred, t.oid), a.attname::text, base.typname::text, to_jsonb(c)::text,
+                (a.atttypmod - 4)::text
              {INDEX_PARTS} WHERE i.indisunique AND NOT x.relispartition AND {IN_SCOPE} ORDER BY 1, 2, 3, k"
         ))?;
-        let index = |parts: &[[String; 9]]| {
+        let index = |parts: &[[String; 10]]| {
             let [schema, table, name, kind, facts, predicate, ..] = &parts[0];
             let facts: Value = serde_json::from_str(facts)?;
             let texts = parts.iter().filter(|part| !part[8].is_empty());
@@ -198,7 +219,7 @@ impl Database for Postgres {
                 name: name.clone(),
                 columns: parts
                     .iter()
-                    .map(|part| self.column(&part[6], &part[7], &part[8]))
+                    .map(|part| self.column([6, 7, 8, 9].map(|at| &*part[at])))
                     .collect(),
                 row_key: Vec::new(),
                 source: format!(
@@ -210,6 +231,7 @@ impl Database for Postgres {
                     true => Nulls::NotDistinct,
                     false => Nulls::Distinct,
                 },
+                is_partial: !predicate.is_empty(),
                 is_enforced: facts["indisvalid"] == true,
                 obstacle,
             };
@@ -220,6 +242,36 @@ impl Database for Postgres {
                 .chunk_by(|a, b| a[..3] == b[..3])
                 .map(index)
                 .collect::<Result<_>>()?,
+        ))
+    }
+
+    fn objects_query(&mut self) -> Result<String> {
+        Ok(format!(
+            "WITH rel AS (SELECT t.*, n.nspname || '.' || t.relname AS name
+                FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace WHERE {IN_SCOPE}),
+             col AS (SELECT a.*, name, relkind, relispartition, y.typtype = 'c' OR a.attcollation <> 0
+                    OR EXISTS (SELECT FROM pg_range WHERE rngtypid = y.oid AND rngcollation <> 0) AS is_text
+                FROM pg_attribute a JOIN rel ON rel.oid = a.attrelid JOIN pg_type y ON y.oid = a.atttypid
+                WHERE attnum > 0 AND NOT attisdropped),
+             own AS (SELECT oid FROM pg_proc EXCEPT SELECT objid FROM pg_depend WHERE deptype = 'e')
+             SELECT CASE relkind WHEN 'v' THEN 'view' ELSE '{TABLE}' END, name FROM rel
+                WHERE relkind IN ('r', 'p', 'm', 'f', 'v') AND NOT relispartition
+             UNION SELECT 'view', name FROM rel WHERE relkind = 'm'
+             UNION SELECT '{COLUMN}', name || '.' || attname FROM col
+                WHERE is_text AND relkind IN ('r', 'p', 'm', 'f') AND NOT relispartition
+             UNION SELECT 'generated column', name || '.' || attname FROM col
+                WHERE to_jsonb(col) ->> 'attgenerated' <> ''
+             UNION SELECT 'index', name || '.' || indexrelid::regclass FROM pg_index JOIN rel ON rel.oid = indrelid
+                WHERE indpred IS NOT NULL OR indexprs IS NOT NULL OR (0 <> ANY (indcollation) AND NOT indisunique)
+             UNION SELECT 'constraint', name || '.' || conname FROM pg_constraint
+                JOIN col ON attrelid = conrelid AND attnum = ANY (conkey) WHERE is_text AND contype IN ('c', 'f', 'x')
+             UNION SELECT 'constraint', contypid::regtype || '.' || conname FROM pg_constraint
+                JOIN col ON atttypid = contypid WHERE is_text AND contype = 'c'
+             UNION SELECT 'partitioning', name FROM pg_partitioned_table JOIN rel ON rel.oid = partrelid
+                WHERE 0 <> ANY (partcollation) OR partexprs IS NOT NULL
+             UNION SELECT 'policy', name || '.' || polname FROM pg_policy JOIN rel ON rel.oid = polrelid
+             UNION SELECT 'routine', n.nspname || '.' || proname FROM pg_proc p JOIN own USING (oid)
+                JOIN pg_namespace n ON n.oid = pronamespace WHERE {IN_SCOPE}"
         ))
     }
 

@@ -21,7 +21,7 @@ pub fn config(address: &Address) -> Result<ClientConfig> {
         roots.add_parsable_certificates(
             read.with_context(|| format!("cannot read {}", path.display()))?,
         );
-    } else if address.tls >= Tls::VerifyCa {
+    } else if address.tls == Tls::VerifyFull {
         roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
     }
     #[allow(deprecated, reason = "the other provider needs CMake to build")]
@@ -31,8 +31,8 @@ pub fn config(address: &Address) -> Result<ClientConfig> {
         ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
     let builder = match address.tls {
         Tls::VerifyFull => builder.with_root_certificates(roots),
-        mode => {
-            let roots = (mode == Tls::VerifyCa).then_some(roots);
+        _ => {
+            let roots = address.root_certificate.is_some().then_some(roots);
             builder
                 .dangerous()
                 .with_custom_certificate_verifier(Arc::new(Lenient { roots, algorithms }))

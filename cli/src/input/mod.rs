@@ -1,20 +1,23 @@
 //! The one place that reads users' files: bytes, then text, then lines.
 
 mod dump;
+mod form;
 mod header;
 mod lines;
 mod record;
-mod sniff;
+pub mod sniff;
 mod source;
 mod table;
 mod text;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use collatrix::Charset;
+use same_file::Handle;
 
 pub use self::dump::Dump;
+pub use self::form::Form;
 pub use self::lines::{Lines, split_lines};
 pub use self::source::Source;
 pub use self::table::{Table, TableOptions, warn_if_csv};
@@ -39,6 +42,20 @@ impl Options {
     /// A SQL dump, whose bytes are kept as they are.
     pub fn dump(&self, path: Option<&Path>) -> Result<Dump> {
         Dump::new(Source::open(path)?, self.charset()?)
+    }
+
+    /// The form of `output`, if it is one of the `inputs` under any name.
+    pub fn form_in_place(&self, output: &Path, inputs: &[PathBuf]) -> Result<Option<Form>> {
+        // Opening a pipe could take its data.
+        let handle = |path: &Path| match path == "-" {
+            true => Handle::stdin().ok(),
+            false => path.is_file().then(|| Handle::from_path(path).ok())?,
+        };
+        let old = handle(output).filter(|_| output != "-");
+        let is_input = old.is_some() && inputs.iter().any(|input| handle(input) == old);
+        is_input
+            .then(|| Form::of(output, self.charset()?))
+            .transpose()
     }
 
     fn charset(&self) -> Result<Option<Charset>> {

@@ -72,13 +72,14 @@ impl Record {
         (0..self.len()).map(|at| self.field(at))
     }
 
-    /// Whether it holds nothing, as the empty rows of a spreadsheet do. In a table of one column, a
-    /// space and `""` are values.
+    /// Whether it holds nothing, as the empty rows of a spreadsheet do. `""` is a value, and so is
+    /// a space in a table of one column.
     pub fn is_blank(&self, columns: usize) -> bool {
-        match (self.len(), columns) {
-            (1, 1) => self.text.is_empty() && !self.is_quoted(0),
-            (1, _) => self.text.trim().is_empty(),
-            _ => self.text.is_empty(),
-        }
+        let text = if self.len() == 1 && columns > 1 {
+            self.text.trim()
+        } else {
+            &self.text
+        };
+        text.is_empty() && !self.fields.iter().any(|(_, is_quoted)| *is_quoted)
     }
 }

@@ -1,8 +1,10 @@
-//! What bytes say of their own encoding. Only a byte-order mark is acted on; the rest is advice.
+//! What the start of a file says of its kind and its encoding. Of the encoding, only a byte-order
+//! mark is acted on; the rest is advice.
 
 use anyhow::Result;
 use collatrix::Charset;
 
+use crate::failure::hinted;
 use crate::wording::quoted;
 
 /// Enough text for a guess.
@@ -23,18 +25,71 @@ pub fn byte_order_mark(head: &[u8]) -> Result<Option<(Charset, usize)>> {
     }
 }
 
-/// What to do first, if this is the start of a file that is not text at all.
-pub fn container(head: &[u8]) -> Option<(&'static str, &'static str)> {
+/// Fails if this is the start of a file that is not text at all.
+pub fn refuse_container(head: &[u8], file: &str) -> Result<()> {
     const UNPACK: &str = "unpack it first, or pipe it in unpacked";
     const EXPORT: &str = "unpack it, or save the sheet as CSV";
-    Some(match head {
+    const RESTORE: &str = "`pg_restore -f - FILE` prints it as SQL";
+    let is_tar = head
+        .get(257..263)
+        .is_some_and(|magic| matches!(magic, b"ustar\0" | b"ustar "))
+        && head[..257].contains(&0);
+    let (kind, hint) = match head {
         [0x1F, 0x8B, 8, ..] => ("a gzip file", UNPACK),
         [0x28, 0xB5, 0x2F, 0xFD, ..] => ("a Zstandard file", UNPACK),
         [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => ("an xz file", UNPACK),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', ..] => ("a bzip2 file", UNPACK),
+        [0x04, 0x22, 0x4D, 0x18, ..] => ("an LZ4 file", UNPACK),
+        [b'7', b'z', 0xBC, 0xAF, ..] => ("a 7-Zip archive", UNPACK),
+        [b'R', b'a', b'r', b'!', 0x1A, ..] => ("a RAR archive", UNPACK),
         [b'P', b'K', 3, 4, ..] => ("a ZIP archive or a workbook", EXPORT),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => ("an Office file", "save the sheet as CSV"),
-        _ => return None,
-    })
+        [b'P', b'G', b'D', b'M', b'P', 1, ..] => ("an archive of pg_dump", RESTORE),
+        [0, 2, 4, _, 0, 0, 0, ..] => ("a backup of gbak", "restore it, and take `isql -x`"),
+        [0xFE, b'b', b'i', b'n', _, _, _, _, 0x0F, ..] => {
+            ("a binary log", "`mysqlbinlog` prints it as SQL")
+        }
+        _ if head.starts_with(b"SQLite format 3\0") => {
+            ("a SQLite database", "`sqlite3 FILE .dump` prints it as SQL")
+        }
+        _ if head.starts_with(b"PGCOPY\n\xFF") => ("a binary COPY", "export it as CSV"),
+        _ if is_tar && head.starts_with(b"toc.dat\0") => ("a tar archive of pg_dump", RESTORE),
+        _ if is_tar => ("a tar archive", UNPACK),
+        _ => return Ok(()),
+    };
+    Err(hinted(format!("{file} is {kind}, not text"), hint))
+}
+
+/// Whether this is the start of a SQL script or dump.
+pub fn is_sql(head: &str) -> bool {
+    const HEADERS: &str = "-- mysql dump|-- mariadb dump|-- postgresql database|-- phpmyadmin sql|\
+        -- adminer |/*!4|/*!5|/*m!";
+    const STATEMENTS: &str = "alter |begin|connect |copy |create |drop |insert |lock table|pragma |\
+        recreate |replace into|select |set |start transaction|use |\\connect|\\restrict";
+    const OBJECTS: [&str; 5] = [
+        "create table",
+        "insert into",
+        "from stdin",
+        "create database",
+        "alter table",
+    ];
+    let starts = |line: &str, starts: &str| starts.split('|').any(|start| line.starts_with(start));
+    let head = head.to_ascii_lowercase();
+    let mut is_in_comment = false;
+    for line in head.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        if starts(line, HEADERS) {
+            return true;
+        } else if is_in_comment || line.starts_with("/*") {
+            is_in_comment = !line.contains("*/");
+        } else if !starts(line, "--|#") {
+            // A list of titles may well start with "Create table".
+            let has_syntax = head.contains(';') || (line.contains('(') && line.contains(" values"));
+            return starts(line, STATEMENTS)
+                && has_syntax
+                && OBJECTS.iter().any(|o| head.contains(o));
+        }
+    }
+    false
 }
 
 /// UTF-16 or UTF-32, if this looks like one of them without its mark. Their NULs are valid UTF-8,

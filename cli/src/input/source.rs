@@ -53,6 +53,15 @@ impl Source {
         self.size == Some(self.offset)
     }
 
+    /// The first `len` bytes or more, unless the file is shorter, and whether it has ended.
+    pub fn head(&mut self, len: usize) -> Result<(Vec<u8>, bool)> {
+        let (mut head, mut is_at_end) = (Vec::new(), false);
+        while head.len() < len && !is_at_end {
+            is_at_end = !self.read(&mut head)?;
+        }
+        Ok((head, is_at_end))
+    }
+
     /// Appends the next bytes, and says whether there were any.
     pub fn read(&mut self, bytes: &mut Vec<u8>) -> Result<bool> {
         let len = loop {

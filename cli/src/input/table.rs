@@ -46,6 +46,8 @@ pub struct Row<'a> {
     pub values: &'a [Option<&'a str>],
     /// The whole record as it was written, without its line end.
     pub text: &'a str,
+    /// LF or CRLF.
+    pub end: &'a str,
     /// The line that it starts on.
     pub line: u64,
 }
@@ -91,6 +93,10 @@ pub fn warn_if_csv(name: &str) {
     }
 }
 
+fn split_end(line: &str) -> (&str, &str) {
+    line.split_at(line.len() - if line.ends_with("\r\n") { 2 } else { 1 })
+}
+
 impl Table<'_> {
     pub fn name(&self) -> &str {
         self.text.name()
@@ -120,9 +126,14 @@ impl Table<'_> {
         let mut line = split_lines(self.head()).count() as u64 + 1;
         let Some(layout) = self.layout.take() else {
             while self.text.read(&mut self.block)? {
-                for text in split_lines(&self.block) {
+                for (text, end) in self.block.split_inclusive('\n').map(split_end) {
                     let values = &[Some(text).filter(|text| Some(*text) != null)];
-                    if !take(Row { values, text, line })? {
+                    if !take(Row {
+                        values,
+                        text,
+                        end,
+                        line,
+                    })? {
                         return Ok(());
                     }
                     line += 1;
@@ -135,7 +146,8 @@ impl Table<'_> {
             (Record::default(), layout.header.end, layout.names.len());
         while let Some(len) = self.next_record(&mut record, &mut start, layout.delimiter, line)? {
             let whole = &self.block[start..start + len];
-            if !record.is_blank(width) {
+            let is_nulls = null == Some("") && record.len() == width;
+            if is_nulls || !record.is_blank(width) {
                 // A field too many or too few means that a delimiter or a quote was misread.
                 let is_long = record.fields().skip(width).any(|field| !field.is_empty());
                 if is_long || layout.wanted.iter().any(|at| *at >= record.len()) {
@@ -151,9 +163,13 @@ impl Table<'_> {
                     Some(record.field(at)).filter(|v| record.is_quoted(at) || Some(*v) != null)
                 };
                 let values = &layout.wanted.iter().map(value).collect::<Vec<_>>();
-                let text = &whole[..len - 1];
-                let text = text.strip_suffix('\r').unwrap_or(text);
-                if !take(Row { values, text, line })? {
+                let (text, end) = split_end(whole);
+                if !take(Row {
+                    values,
+                    text,
+                    end,
+                    line,
+                })? {
                     break;
                 }
             }

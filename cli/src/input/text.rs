@@ -1,10 +1,12 @@
 //! Bytes to UTF-8, in whole lines.
 
+use std::borrow::Cow;
+
 use anyhow::{Error, Result};
 use collatrix::Charset;
 use collatrix::charset::{Converter, OnError};
 
-use super::{Source, sniff};
+use super::{Form, Source, sniff};
 use crate::failure::{hinted, warn};
 
 /// The longest line, or CSV record, in UTF-8. It is MySQL's default limit on a whole packet.
@@ -20,8 +22,7 @@ pub struct Text {
     converter: Option<Converter>,
     /// Whether a byte-order mark or the user named the charset.
     is_declared: bool,
-    /// Whether lines end in CR alone, as they do from Excel on a Macintosh.
-    has_cr_ends: bool,
+    form: Form,
     /// Converted, but not yet handed out.
     pending: Vec<u8>,
     is_at_end: bool,
@@ -35,27 +36,46 @@ impl Text {
             is_at_end = !source.read(&mut head)?;
         }
         let is_whole = is_at_end || source.is_exhausted();
-        let declared = declared_charset(&mut head, is_whole, named, source.name())?;
+        let (declared, mark) = declared_charset(&mut head, is_whole, named, source.name())?;
         let other = declared.filter(|charset| *charset != Charset::utf8());
         let converter = other.map(|from| Converter::new(from, Charset::utf8(), OnError::Fail));
         let mut text = Self {
             source,
             converter: converter.transpose()?,
             is_declared: declared.is_some(),
-            has_cr_ends: false,
+            form: Form {
+                mark,
+                charset: other,
+                ..Form::default()
+            },
             pending: Vec::new(),
             is_at_end,
             lines_done: 0,
         };
         text.accept(&head)?;
         let before_last = text.pending.split_last().map_or(&[][..], |split| split.1);
-        text.has_cr_ends = !text.pending.contains(&b'\n') && before_last.contains(&b'\r');
+        text.form.has_cr_ends = !text.pending.contains(&b'\n') && before_last.contains(&b'\r');
+        let first_line = text.pending.split_inclusive(|byte| *byte == b'\n').next();
+        text.form.has_crlf = first_line.is_some_and(|line| line.ends_with(b"\r\n"));
         text.mend_line_ends(0);
         Ok(text)
     }
 
     pub fn name(&self) -> &str {
         self.source.name()
+    }
+
+    /// Its form, as far as its first line shows it.
+    pub(super) fn form(&self) -> Form {
+        self.form.clone()
+    }
+
+    /// The start of the text that has yet to be read.
+    pub fn peek(&mut self) -> Result<Cow<'_, str>> {
+        while !self.is_at_end && self.pending.len() < HEAD_BYTES {
+            self.fill()?;
+        }
+        Ok(String::from_utf8_lossy(&self.pending))
     }
 
     /// Appends one or more whole lines, and says whether there were any. Each ends in LF or CRLF,
@@ -75,7 +95,9 @@ impl Text {
             } else if self.pending.is_empty() {
                 return Ok(false);
             } else {
-                self.pending.push(b'\n');
+                let lacks_cr = self.form.has_crlf && !self.pending.ends_with(b"\r");
+                self.pending
+                    .extend(if lacks_cr { &b"\r\n"[..] } else { b"\n" });
             }
         };
         let lines = &self.pending[..end];
@@ -120,7 +142,7 @@ impl Text {
     }
 
     fn mend_line_ends(&mut self, start: usize) {
-        if self.has_cr_ends {
+        if self.form.has_cr_ends {
             let ends = self.pending[start..].iter_mut().filter(|b| **b == b'\r');
             ends.for_each(|end| *end = b'\n');
         }
@@ -154,25 +176,22 @@ impl Text {
     }
 }
 
-/// The charset that a byte-order mark, which is removed, or else the user has named.
+/// The charset that a byte-order mark or else the user has named, and the mark, which is removed.
 pub(super) fn declared_charset(
     head: &mut Vec<u8>,
     is_whole: bool,
     named: Option<Charset>,
     file: &str,
-) -> Result<Option<Charset>> {
+) -> Result<(Option<Charset>, Vec<u8>)> {
     if let Some((marked, len)) = sniff::byte_order_mark(head)? {
         if let Some(named) = named.filter(|named| named.max_bytes() < 3) {
             warn(format_args!(
                 "{file} has the byte-order mark of {marked}, and is not read as {named}"
             ));
         }
-        head.drain(..len);
-        return Ok(Some(marked));
+        return Ok((Some(marked), head.drain(..len).collect()));
     }
-    if let Some((kind, hint)) = sniff::container(head) {
-        return Err(hinted(format!("{file} is {kind}, not text"), hint));
-    }
+    sniff::refuse_container(head, file)?;
     // Naming a narrow charset is how the user says that the NULs are data.
     if named.is_none_or(|named| named.min_bytes() > 1)
         && let Some(wide) = sniff::wide_encoding(head, is_whole)
@@ -183,7 +202,7 @@ pub(super) fn declared_charset(
             format!("add `--encoding {wide}`, or `--encoding UTF-8` if its NUL bytes are data"),
         ));
     }
-    Ok(named)
+    Ok((named, Vec::new()))
 }
 
 fn count_lines(bytes: &[u8]) -> u64 {

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod damage;
 mod files;
 mod lock;
 mod manual;

@@ -67,3 +67,41 @@ fn keys_may_be_composite_or_prefixes() {
     .ends(1)
     .says("provider=icu");
 }
+
+#[test]
+fn the_verdict_says_what_was_read() {
+    run(MOVE, "a\nb\n")
+        .ends(0)
+        .says("Verdict: safe. 2 rows")
+        .says("Only these values were read.");
+    let verdict = |arguments: &str, lines| {
+        run(&format!("{arguments} --json"), lines).json()["verdict"].clone()
+    };
+    assert_eq!(verdict(MOVE, "a\n"), "safe");
+    assert_eq!(verdict(MOVE, "ß\nss\n"), "findings");
+    let foreign = "migrate --from mysql:latin1_bin --to mysql:utf8mb4_bin";
+    assert_eq!(verdict(foreign, "Я\n"), "incomplete");
+    run(&format!("{foreign} --fail-on unjudged"), "Я\n").ends(1);
+    run(
+        "migrate --from mysql:utf8mb4_general_ci --to postgres",
+        "a\n",
+    )
+    .says("ILIKE");
+}
+
+#[test]
+fn nothing_to_judge_is_an_error() {
+    run(MOVE, "").ends(2).says("nothing was judged");
+    run(&format!("{MOVE} -k name"), "id,name\n")
+        .ends(2)
+        .says("nothing was judged");
+    for sql in [
+        "CREATE TABLE w (s text);\nINSERT INTO w VALUES ('ß'),('ss');\n",
+        "--\n-- PostgreSQL database dump\n--\n",
+        "/* by hand\n*/\ninsert into w values ('a')\n",
+    ] {
+        run(MOVE, sql).ends(2).says("is SQL").says("--db");
+        run(&format!("{MOVE} --format lines"), sql).ends(0);
+    }
+    run(MOVE, "Create table\nDrop table\n").ends(0);
+}

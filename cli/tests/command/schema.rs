@@ -51,3 +51,44 @@ fn a_dump_is_replaced_only_on_success() {
         .says("never closed");
     assert_eq!(place.read("dump.sql"), rewritten());
 }
+
+#[test]
+fn what_is_no_whole_dump_is_refused_and_left_as_it_is() {
+    let tar = [&b"toc.dat"[..], &[0; 250], b"ustar\0", &[0; 249]].concat();
+    for (bytes, cause) in [
+        (&b"PGDMP\x01\x0E\0\x04"[..], "pg_restore -f -"),
+        (&tar, "pg_restore -f -"),
+        (b"SQLite format 3\0", "SQLite database"),
+        (b"\x7FELF\x02\0\0", "NUL byte"),
+        (b"", "empty"),
+        (b"COPY t (s) FROM stdin;\na\n", "cut short"),
+    ] {
+        let place = Place::new();
+        let schema = "schema --from postgres --to mysql -o dump dump";
+        place
+            .write("dump", bytes)
+            .run(schema, "")
+            .ends(2)
+            .says(cause);
+        assert_eq!(std::fs::read(place.path("dump")).unwrap(), bytes);
+    }
+}
+
+#[test]
+fn an_unstated_default_is_unjudged_until_it_is_assumed() {
+    let (schema, dump) = (
+        "schema --from postgres --to mysql",
+        "CREATE TABLE t (s text);",
+    );
+    run(schema, dump)
+        .ends(0)
+        .says("Verdict: incomplete")
+        .says("--assume");
+    let strict = format!("{schema} --fail-on unjudged");
+    assert_eq!(
+        run(&format!("{strict} --json"), dump).ends(1).json()["verdict"],
+        "incomplete"
+    );
+    run(&format!("{strict} --rewrite --assume sv_SE.UTF-8"), dump)
+        .prints("CREATE TABLE t (s text COLLATE utf8mb4_sv_0900_as_cs);");
+}

@@ -28,13 +28,13 @@ rm -rf "$FOLDER"
 "#;
 
 /// A folder for one engine's files. Only its owner may enter, which is what guards the socket.
-pub(super) fn scratch() -> Result<TempDir> {
+pub fn scratch() -> Result<TempDir> {
     let private = std::os::unix::fs::PermissionsExt::from_mode(0o700);
     let mut builder = tempfile::Builder::new();
     Ok(builder.prefix(PREFIX).permissions(private).tempdir()?)
 }
 
-pub(super) struct Daemon {
+pub struct Daemon {
     supervisor: Child,
     log: File,
     folder: TempDir,

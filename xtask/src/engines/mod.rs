@@ -1,6 +1,6 @@
 //! The reference harness: throwaway servers behind one interface. See docs/engines.md.
 
-mod daemon;
+pub mod daemon;
 #[path = "../../../cli/src/db/fbclient/mod.rs"]
 mod fbclient;
 mod firebird;

@@ -1,10 +1,13 @@
 //! Checks `migrate --db`, `lock --db`, `check --db` and `schema` against live servers.
 
+mod advice;
 mod collisions;
 mod drift;
 mod dump;
 mod indexes;
+mod pooler;
 mod tls;
+mod verdicts;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -26,6 +29,15 @@ impl Collatrix {
         let mut command = Command::new(&self.program);
         command.args(arguments).current_dir(&self.folder);
         command
+    }
+
+    /// The verdict of `migrate --db`.
+    fn verdict(&self, url: &str, to: &str, status: i32) -> Result<String> {
+        let report = self.json(&["migrate", "--db", url, "--to", to], status)?;
+        Ok(report["verdict"]
+            .as_str()
+            .context("there is no verdict")?
+            .to_owned())
     }
 
     /// Requires an exit status, and returns both streams.
@@ -69,6 +81,9 @@ pub fn verify() -> Result<()> {
     collisions::verify(collatrix, [mysql, mariadb], postgres)?;
     indexes::verify(collatrix, [mysql, mariadb], postgres)?;
     drift::verify(collatrix, [mysql, mariadb], postgres)?;
-    dump::verify(collatrix, mysql, mariadb)?;
+    dump::verify(collatrix, mysql, mariadb, postgres)?;
+    verdicts::verify(collatrix, [mysql, mariadb], postgres)?;
+    pooler::verify(collatrix, postgres)?;
+    advice::verify(postgres)?;
     tls::verify(collatrix)
 }

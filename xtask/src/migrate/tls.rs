@@ -12,6 +12,7 @@ use super::Collatrix;
 use crate::engines::{Engine, Mysql, NOBODY, Postgres, Server, install};
 
 const PASSWORD: &str = "open sesame";
+const TABLE: &str = "CREATE TABLE t (s VARCHAR(9) UNIQUE)";
 
 /// Makes two authorities, and a certificate for `localhost` that the first has signed.
 fn make_certificates(folder: &Path) -> Result<()> {
@@ -57,12 +58,14 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
         )),
     )?;
     postgres.execute(&format!("ALTER ROLE postgres PASSWORD '{PASSWORD}'"))?;
+    postgres.execute(TABLE)?;
     let start = |engine| {
         let port = free_port()?;
         let more = options(format!(
             "--skip-networking=0 --bind-address=127.0.0.1 --port={port} --ssl-cert={at}/server.pem --ssl-key={at}/server.key"
         ));
-        anyhow::Ok((Mysql::start_with(engine, &more)?, port))
+        let mut server = Mysql::start_with(engine, &more)?;
+        server.execute(TABLE).map(|()| (server, port))
     };
     let (_mariadb, mariadb_port) = start(Engine::Mariadb)?;
     let (mut mysql, mysql_port) = start(Engine::Mysql)?;
@@ -101,6 +104,25 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
             ensure!(status == 0 || text.contains("certificate"), "{url}: {text}");
         }
         run(&place.replace("HOST", "localhost"), PASSWORD, 0)?;
+    }
+    for (mode, authority, status) in [
+        ("verify-full", "ours", 0),
+        ("verify-ca", "other", 2),
+        ("require", "other", 2),
+        ("verify-ca", "missing", 2),
+        ("disable", "ours", 2),
+    ] {
+        let url = format!("postgres://postgres@localhost:{postgres_port}");
+        let mut command = collatrix.command(&["migrate", "--to", "icu:und", "--db", &url]);
+        command.envs([
+            ("PGPASSWORD", PASSWORD),
+            ("PGSSLMODE", mode),
+            ("PGDATABASE", "postgres"),
+        ]);
+        Collatrix::run(
+            command.env("PGSSLROOTCERT", format!("{at}/{authority}.pem")),
+            status,
+        )?;
     }
     let refusal = run(
         &format!("postgres://postgres@localhost:{postgres_port}/postgres"),

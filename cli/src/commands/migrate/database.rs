@@ -1,29 +1,66 @@
 //! The audit of a live database.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Error, Result, anyhow};
 use collatrix::audit::{Migration, Nulls, Summary};
-use collatrix::{Collation, Dialect, ErrorKind};
-use serde_json::json;
+use collatrix::{Dialect, ErrorKind};
+use serde::Serialize;
 
 use super::json::Json;
-use super::report::{Report, verdict};
-use super::{Args, Column, Outcome, target};
+use super::moves::Moves;
+use super::report::{Report, totals};
+use super::{Args, Column, Outcome, scope};
 use crate::context::Context;
-use crate::db::{self, Database, Index};
+use crate::db::{self, Database, Index, Object};
 use crate::failure::hinted;
 use crate::output::Output;
 use crate::progress;
+use crate::verdict::Verdict;
 use crate::wording::{count, visible};
 
 struct Auditor<'a> {
     args: &'a Args,
-    context: &'a Context,
     database: Box<dyn Database>,
-    /// The source and the target for each name of a source, since a search for a target is slow.
-    moves: HashMap<String, [Collation; 2]>,
+    moves: Moves<'a>,
+    ending: Ending<'a>,
+}
+
+/// What the report says after the findings.
+#[derive(Default)]
+struct Ending<'a> {
+    keys: usize,
+    judged: Vec<&'a Index>,
+    total: Totals,
+    unjudged: Vec<Gap<'a>>,
+    /// Why a key in which nothing collides may fail all the same.
+    doubts: Vec<String>,
+    unread: Vec<Object>,
+    errors: Vec<Error>,
+}
+
+#[derive(Default, Serialize)]
+struct Totals {
+    #[serde(flatten)]
+    summary: Summary,
+    tables: usize,
+}
+
+/// An index that was not judged.
+#[derive(Serialize)]
+struct Gap<'a> {
+    table: &'a str,
+    index: &'a str,
+    reason: String,
+}
+
+/// Why the rows under an index were not judged.
+enum Miss {
+    /// They are beyond the audit.
+    Unjudged(Error),
+    /// The server would not give them.
+    Unread(Error),
 }
 
 pub fn run(args: &Args, url: &str, context: &Context) -> Result<Outcome> {
@@ -36,84 +73,113 @@ pub fn run(args: &Args, url: &str, context: &Context) -> Result<Outcome> {
     if to.parse::<Dialect>().is_err() {
         context.collation(to)?;
     }
-    let (mut database, moves) = (db::connect(url)?, HashMap::new());
-    let indexes = database
+    let mut database = db::connect(url)?;
+    let catalog = database
         .unique_indexes()
-        .context("cannot read the database's catalog")?;
-    let mut auditor = Auditor {
-        args,
-        context,
-        database,
-        moves,
+        .and_then(|indexes| Ok((indexes, database.objects()?)));
+    let (indexes, unread) = catalog.context("cannot read the database's catalog")?;
+    let ending = Ending {
+        keys: indexes.len(),
+        unread,
+        errors: Vec::from_iter(database.check_visibility().err()),
+        ..Ending::default()
     };
     let (mut json, mut out) = (Json::new(), Output::report());
-    let (mut total, mut unjudged) = (Summary::default(), Vec::new());
     if args.json {
-        json.field("server", &auditor.database.version())?;
+        json.field("server", &database.version())?;
         json.open(Some("indexes"))?;
     }
+    let moves = Moves::new(context);
+    let mut auditor = Auditor {
+        args,
+        database,
+        moves,
+        ending,
+    };
     for index in &indexes {
-        let (columns, migration) = match auditor.read(index) {
-            Ok(read) => read,
-            Err(error) if is_fatal(&error) => return Err(error),
-            Err(error) => {
-                unjudged.push((index, format!("{error:#}")));
-                continue;
-            }
-        };
-        if args.json {
-            json.open(None)?;
-            json.field("table", &index.table)?;
-            json.field("index", &index.name)?;
-            total.add(&json.audit(&columns, migration)?);
-            json.close()?;
-        } else {
-            out.line(visible(&format!(
-                "== {}, index {}",
-                index.table, index.name
-            )))?;
-            total.add(&Report::new(args.examples).audit(&columns, migration, &mut out)?);
-            out.line("")?;
+        if !auditor.audit(index, &mut json, &mut out)? {
+            break;
         }
     }
-    if args.json {
+
+    let Auditor {
+        mut ending, moves, ..
+    } = auditor;
+    ending.total.tables = scope::leave_unread(&mut ending.unread, &ending.judged);
+    ending.doubts.extend(moves.doubts);
+    if ending.judged.is_empty() && ending.errors.is_empty() {
+        ending.errors.push(match ending.total.tables {
+            0 => hinted(
+                "the database has no table, so nothing was judged",
+                "check its name",
+            ),
+            _ => hinted(
+                "the database has no unique key on text that can be judged, so nothing was",
+                "export a column, and audit the file",
+            ),
+        });
+    }
+    let is_complete =
+        ending.unjudged.len() + ending.doubts.len() + ending.unread.len() + ending.errors.len()
+            == 0;
+    let verdict = args.verdict(&ending.total.summary, is_complete);
+    match args.json {
+        true => ending.as_json(verdict, &moves.caveats, json)?,
+        false => ending.as_text(verdict, &moves.caveats, out)?,
+    }
+    let failed = ending.errors.len() as u64;
+    match ending.errors.into_iter().next() {
+        Some(first) if failed > 1 => {
+            Err(first.context(format!("{} failed; the first", count(failed, "read"))))
+        }
+        Some(only) => Err(only),
+        None => Ok(args.outcome(verdict)),
+    }
+}
+
+impl Ending<'_> {
+    fn as_json(&self, verdict: Verdict, caveats: &[String], mut json: Json) -> Result<()> {
         json.close()?;
-        let entry = |(index, reason): &(&Index, _)| json!({ "table": index.table, "index": index.name, "reason": reason });
-        json.list("unjudged", &Vec::from_iter(unjudged.iter().map(entry)))?;
-        json.field("summary", &total)?;
-        json.finish()?;
-    } else {
-        for (index, reason) in &unjudged {
-            out.line(visible(&format!(
-                "Not judged: {}, index {}: {reason}",
-                index.table, index.name
-            )))?;
-        }
-        let (judged, all) = (
-            indexes.len() - unjudged.len(),
-            count(indexes.len() as u64, "unique key"),
-        );
-        out.line(format!(
-            "{judged} of {all} on text judged. {}",
-            verdict(&total)
-        ))?;
-        out.finish()?;
+        json.list("unjudged", &self.unjudged)?;
+        json.list("doubts", &self.doubts)?;
+        json.list("unread", &self.unread)?;
+        json.list(
+            "errors",
+            &Vec::from_iter(self.errors.iter().map(|error| format!("{error:#}"))),
+        )?;
+        json.list("caveats", caveats)?;
+        json.field("summary", &self.total)?;
+        json.field("scope", &"unique keys")?;
+        json.field("verdict", &verdict)?;
+        json.finish()
     }
-    Ok(args.outcome(&total, unjudged.len()))
-}
 
-/// Whether the fault lies with this machine or the connection, and not with one index.
-fn is_fatal(error: &anyhow::Error) -> bool {
-    let is_io = |cause: &collatrix::Error| cause.kind() == ErrorKind::Io;
-    error.is::<Lost>() || error.downcast_ref().is_some_and(is_io)
-}
-
-#[derive(Debug)]
-struct Lost;
-
-impl std::fmt::Display for Lost {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("the connection was lost")
+    fn as_text(&self, verdict: Verdict, caveats: &[String], mut out: Output) -> Result<()> {
+        let mut lines = Vec::from_iter(caveats.iter().map(|caveat| format!("Beware: {caveat}")));
+        for Gap {
+            table,
+            index,
+            reason,
+        } in &self.unjudged
+        {
+            lines.push(format!("Not judged: {table}, index {index}: {reason}"));
+        }
+        lines.extend(self.doubts.iter().map(|doubt| format!("In doubt: {doubt}")));
+        lines.extend(scope::describe(&self.unread));
+        let (judged, all) = (self.judged.len(), count(self.keys as u64, "unique key"));
+        let found = match self.errors.is_empty() || !self.total.summary.is_safe() {
+            true => totals(&self.total.summary),
+            false => "The audit failed.".to_owned(),
+        };
+        let rest = match self.unread.len() as u64 {
+            0 => String::new(),
+            unread => format!(", and not {} listed above", count(unread, "other object")),
+        };
+        lines.push(format!(
+            "Verdict: {verdict}. {judged} of {all} on text judged. {found} Only unique keys were read{rest}."
+        ));
+        lines.iter().try_for_each(|line| out.line(visible(line)))?;
+        out.finish()
     }
 }
 
@@ -129,36 +195,85 @@ fn decode<'a>(column: &db::Column, bytes: &'a [u8]) -> collatrix::Result<Cow<'a,
 }
 
 impl<'a> Auditor<'a> {
+    /// Judges and reports one index, and says whether the connection is still there.
+    fn audit(&mut self, index: &'a Index, json: &mut Json, out: &mut Output) -> Result<bool> {
+        let (table, mut doubts) = (&index.table, BTreeSet::new());
+        let gap = |reason| Gap {
+            table,
+            index: &index.name,
+            reason,
+        };
+        let (columns, migration) = match self.read(index, &mut doubts) {
+            Ok(read) => read,
+            Err(Miss::Unjudged(error)) => {
+                // The fault may lie with this machine's disk.
+                if error
+                    .downcast_ref()
+                    .is_some_and(|cause: &collatrix::Error| cause.kind() == ErrorKind::Io)
+                {
+                    return Err(error);
+                }
+                self.ending.unjudged.push(gap(format!("{error:#}")));
+                return Ok(true);
+            }
+            Err(Miss::Unread(error)) => {
+                self.ending.unjudged.push(gap(format!("{error:#}")));
+                let is_alive = self.database.is_alive();
+                let cause = if is_alive {
+                    "cannot read"
+                } else {
+                    "the connection was lost in"
+                };
+                self.ending
+                    .errors
+                    .push(error.context(format!("{cause} {table}")));
+                return Ok(is_alive);
+            }
+        };
+        let summary = if self.args.json {
+            json.open(None)?;
+            json.field("table", table)?;
+            json.field("index", &index.name)?;
+            let summary = json.audit(&columns, migration)?;
+            json.field("summary", &summary)?;
+            json.close().map(|()| summary)?
+        } else {
+            out.line(visible(&format!("== {table}, index {}", index.name)))?;
+            let summary = Report::new(self.args.examples).audit(&columns, migration, out)?;
+            out.line(format!("\n{}\n", totals(&summary)))
+                .map(|()| summary)?
+        };
+        self.ending.total.summary.add(&summary);
+        self.ending.judged.push(index);
+        doubts.extend(scope::size_doubt(index, &columns));
+        let placed = |doubt| format!("{table}, index {}: {doubt}", index.name);
+        self.ending.doubts.extend(doubts.iter().map(placed));
+        Ok(true)
+    }
+
     fn column(&mut self, column: &'a db::Column) -> Result<Column<'a>> {
-        if let Some(name) = column
+        let collations = column
             .collation
             .as_ref()
-            .filter(|name| !self.moves.contains_key(*name))
-        {
-            let from = self.context.collation(name)?;
-            let to = target(&from, &self.args.to[0], self.context)?;
-            self.moves.insert(name.clone(), [from, to]);
-        }
+            .map(|name| self.moves.get(name, &self.args.to[0]));
         Ok(Column {
             name: Some(&column.name),
             prefix: column.prefix,
-            collations: column
-                .collation
-                .as_ref()
-                .map(|name| self.moves[name].clone()),
+            collations: collations.transpose()?,
         })
     }
 
     /// Reads all the rows under an index.
-    fn read(&mut self, index: &'a Index) -> Result<(Vec<Column<'a>>, Migration<'static>)> {
+    fn read(
+        &mut self,
+        index: &'a Index,
+        doubts: &mut BTreeSet<&str>,
+    ) -> Result<(Vec<Column<'a>>, Migration<'static>), Miss> {
         if let Some(obstacle) = &index.obstacle {
-            anyhow::bail!("{obstacle}");
+            return Err(Miss::Unjudged(anyhow!("{obstacle}")));
         }
-        let columns: Vec<_> = index
-            .columns
-            .iter()
-            .map(|c| self.column(c))
-            .collect::<Result<_>>()?;
+        let columns = index.columns.iter().map(|column| self.column(column));
+        let columns: Vec<_> = columns.collect::<Result<_>>().map_err(Miss::Unjudged)?;
         let target = columns
             .iter()
             .find_map(|column| Some(column.collations.as_ref()?[1].info().dialect()));
@@ -182,7 +297,7 @@ impl<'a> Auditor<'a> {
             index.source
         );
         let mut rows = 0u64;
-        let read = self.database.for_each(&sql, &mut |cells| {
+        let mut take = |cells: &[Option<&[u8]>]| -> Result<()> {
             rows += 1;
             if rows.is_multiple_of(1 << 12) {
                 progress::show("reading", rows, None, "row");
@@ -201,11 +316,23 @@ impl<'a> Auditor<'a> {
                 value.with_context(|| format!("{} in row {rows} ({label})", column.name))
             });
             let values: Vec<_> = values.collect::<Result<_>>()?;
+            for ((column, cell), value) in columns.iter().zip(cells).zip(&values) {
+                if let (Some(collations), Some(bytes), Some(text)) =
+                    (&column.collations, cell, value)
+                {
+                    doubts.extend(scope::value_doubt(collations, bytes, text));
+                }
+            }
             Ok(migration.push(&Vec::from_iter(values.iter().map(Option::as_deref)), &label)?)
+        };
+        let mut is_ours = false;
+        let read = self.database.for_each(&sql, &mut |cells| {
+            take(cells).inspect_err(|_| is_ours = true)
         });
         match read {
-            Err(error) if !self.database.is_alive() => Err(error.context(Lost)),
-            read => read.map(|()| (columns, migration)),
+            Ok(()) => Ok((columns, migration)),
+            Err(error) if is_ours => Err(Miss::Unjudged(error)),
+            Err(error) => Err(Miss::Unread(error)),
         }
     }
 }

@@ -75,7 +75,7 @@ impl Json {
         Ok(self.out.write_all(closer.as_bytes())?)
     }
 
-    /// Finishes an audit, and writes the members that tell of it.
+    /// Finishes an audit, and writes the members that tell of it, but for its summary.
     pub fn audit(&mut self, columns: &[Column], migration: Migration) -> Result<Summary> {
         let describe = |column: &Column| {
             let (from, to) = column.names().map(|[from, to]| (from, to)).unzip();
@@ -99,7 +99,6 @@ impl Json {
         move_to(self, LISTS.len() - 1)?;
         self.close()?;
         self.list("reorderings", &summary.reorderings)?;
-        self.field("summary", &summary)?;
         Ok(summary)
     }
 

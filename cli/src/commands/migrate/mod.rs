@@ -3,21 +3,25 @@
 mod database;
 mod file;
 mod json;
+mod moves;
 mod report;
+mod scope;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
+use collatrix::Collation;
 use collatrix::audit::{KeyColumn, Migration, Summary};
-use collatrix::{Collation, Dialect};
 
 use super::Outcome;
 use crate::context::Context;
 use crate::input::{self, TableOptions};
+use crate::verdict::Verdict;
 use crate::{db, progress, spill};
 
 const EXAMPLES: &str = "\
-It exits with 1 if values collide, split or are lost.
+It exits with 1 if values collide, split or are lost, and with 2 if something cannot be read.
+Of a database it reads the unique keys alone, and lists what else there is.
 
 Examples:
   collatrix migrate --from mysql:utf8mb4_general_ci --to mysql:utf8mb4_0900_ai_ci logins.txt
@@ -32,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME", required_unless_present = "db")]
     from: Vec<String>,
     #[arg(long, value_name = "URL", help = db::URL_HELP)]
-    #[arg(conflicts_with_all = ["from", "columns", "prefix", "file", "input", "table"])]
+    #[arg(conflicts_with_all = ["from", "columns", "prefix", "format", "file", "input", "table"])]
     db: Option<String>,
     /// The collation that they move to, or a dialect for its closest one; or one for each column
     #[arg(long, value_name = "NAME-OR-DIALECT", required = true)]
@@ -41,12 +45,15 @@ pub struct Args {
     /// characters, and `:opaque` marks a column that is not text
     #[arg(short = 'k', long = "column", value_name = "COLUMN[:N|:opaque]")]
     columns: Vec<String>,
-    /// Only the first N characters of each value count, as in a prefix index
+    /// The new key holds only the first N characters of each value, as a prefix index does
     #[arg(long, value_name = "N")]
     prefix: Option<std::num::NonZeroUsize>,
     /// Report values that take more bytes than this in the target's charset
     #[arg(long, value_name = "N")]
     max_bytes: Option<usize>,
+    /// Read the file so, even if it looks like SQL
+    #[arg(long, value_name = "FORMAT", conflicts_with = "columns")]
+    format: Option<Format>,
     /// Exit with 1 on these too
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     fail_on: Vec<Concern>,
@@ -70,8 +77,14 @@ pub struct Args {
 enum Concern {
     /// A change of order
     Order,
-    /// An index of the database that cannot be judged
+    /// The verdict `incomplete`
     Unjudged,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A value on each line
+    Lines,
 }
 
 /// One column of a key.
@@ -97,20 +110,6 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     outcome.map_err(|error| args.spill.explain(error))
 }
 
-/// The collation that `to` names, or the closest to `from` in the dialect that it names.
-fn target(from: &Collation, to: &str, context: &Context) -> Result<Collation> {
-    match to.parse::<Dialect>() {
-        Ok(dialect) => context.collation(
-            context
-                .catalog()
-                .equivalent(from, dialect)?
-                .collation
-                .name(),
-        ),
-        Err(_) => context.collation(to),
-    }
-}
-
 impl Args {
     fn migration(&self, columns: &[Column]) -> Migration<'static> {
         let key = columns.iter().map(|column| {
@@ -129,11 +128,12 @@ impl Args {
         Migration::new(key, self.spill.spill()).with_progress(progress)
     }
 
-    fn outcome(&self, summary: &Summary, unjudged: usize) -> Outcome {
-        let fails = |concern: &Concern| match concern {
-            Concern::Order => summary.reordered_pairs > 0,
-            Concern::Unjudged => unjudged > 0,
-        };
-        Outcome::of(!summary.is_safe() || self.fail_on.iter().any(fails))
+    fn verdict(&self, summary: &Summary, is_complete: bool) -> Verdict {
+        let is_reordered = summary.reordered_pairs > 0 && self.fail_on.contains(&Concern::Order);
+        Verdict::of(!summary.is_safe() || is_reordered, is_complete)
+    }
+
+    fn outcome(&self, verdict: Verdict) -> Outcome {
+        verdict.outcome(self.fail_on.contains(&Concern::Unjudged))
     }
 }

@@ -57,7 +57,6 @@ impl Report {
             .iter()
             .try_for_each(|column| out.line(visible(&describe_column(column))))?;
         self.write(&summary, out)?;
-        out.line(format!("\n{}", verdict(&summary)))?;
         Ok(summary)
     }
 
@@ -242,8 +241,8 @@ fn describe_column(column: &Column) -> String {
     }
 }
 
-/// The last line of a report.
-pub fn verdict(summary: &Summary) -> String {
+/// What was found, in a sentence.
+pub fn totals(summary: &Summary) -> String {
     let rows = count(summary.rows, "row");
     let order = if summary.reordered_pairs > 0 {
         "the order changes"

@@ -1,0 +1,168 @@
+//! A verdict covers what was read and no more, and a read that fails is an error.
+
+use anyhow::{Result, ensure};
+
+use super::{Collatrix, items};
+use crate::engines::{Engine, Firebird, Mysql, Postgres, Server};
+
+const CASELESS: &str = "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false";
+const KEYED: &str = "CREATE TABLE t (id INT PRIMARY KEY, s VARCHAR(9) UNIQUE)";
+
+fn run_all(server: &mut dyn Server, script: &str) -> Result<()> {
+    script.split(';').try_for_each(|sql| server.execute(sql))
+}
+
+fn require_error(collatrix: &Collatrix, url: &str, cause: &str) -> Result<()> {
+    let text = collatrix.text(&["migrate", "--db", url, "--to", CASELESS], 2)?;
+    ensure!(
+        text.contains(cause) && !text.contains("Verdict: safe"),
+        "{url}: {text}"
+    );
+    Ok(())
+}
+
+fn require_collisions(collatrix: &Collatrix, url: &str, expected: u64) -> Result<()> {
+    let report = collatrix.json(&["migrate", "--db", url, "--to", CASELESS], 1)?;
+    ensure!(
+        report["summary"]["collision_groups"] == expected,
+        "{url}: {report}"
+    );
+    Ok(())
+}
+
+fn in_mysql(collatrix: &Collatrix, server: &mut Mysql) -> Result<()> {
+    let (url, to) = (
+        server.url().replace("/test?", "/scope?"),
+        "mysql:utf8mb4_unicode_ci",
+    );
+    let reset = "DROP DATABASE IF EXISTS scope; CREATE DATABASE scope COLLATE utf8mb4_general_ci; USE scope";
+    run_all(server, reset)?;
+    require_error(collatrix, &url, "no table")?;
+    run_all(server, &format!("{KEYED}; INSERT INTO t VALUES (1, 'a')"))?;
+    // This MariaDB has no system tables, so its routines cannot be listed.
+    let is_safe = collatrix.verdict(&url, to, 0)? == "safe";
+    ensure!(is_safe == (server.engine == Engine::Mysql));
+    for (kind, sql) in [
+        ("column", "ALTER TABLE t ADD note TEXT"),
+        ("index", "CREATE INDEX i ON t (id, s)"),
+        ("constraint", "ALTER TABLE t ADD CHECK (s <> '')"),
+        ("generated column", "ALTER TABLE t ADD n INT AS (s = 'a')"),
+        (
+            "column collation",
+            "ALTER TABLE t MODIFY s VARCHAR(9) COLLATE utf8mb4_bin",
+        ),
+        (
+            "foreign key",
+            "CREATE TABLE c (s VARCHAR(9) UNIQUE, FOREIGN KEY (s) REFERENCES t (s))",
+        ),
+        ("view", "CREATE VIEW v AS SELECT s FROM t"),
+        (
+            "trigger",
+            "CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.s = 'a'",
+        ),
+    ] {
+        run_all(server, &format!("{reset}; {KEYED}; {sql}"))?;
+        let report = collatrix.json(&["migrate", "--db", &url, "--to", to], 0)?;
+        let is_listed = items(&report["unread"])
+            .iter()
+            .any(|object| object["kind"] == kind);
+        ensure!(
+            report["verdict"] == "incomplete" && is_listed,
+            "{sql}: {report}"
+        );
+    }
+    // Two floats that are printed alike, and two zeros that are not.
+    run_all(
+        server,
+        &format!(
+            "{reset}; CREATE TABLE t (f FLOAT, s VARCHAR(9) COLLATE utf8mb4_bin, UNIQUE (f, s)); \
+         INSERT INTO t VALUES (1.0000001, 'a'), (1.0000002, 'A'), (1.0000004, 'á'), (0e0, 'b'), (-0e0, 'B')"
+        ),
+    )?;
+    require_collisions(collatrix, &url, 1)?;
+    if server.engine == Engine::Mysql {
+        run_all(
+            server,
+            "CREATE TABLE hidden (s VARCHAR(9) UNIQUE); CREATE USER partly; GRANT SELECT ON t TO partly",
+        )?;
+        let partly = url.replace("root@", "partly@");
+        require_error(collatrix, &partly, "hides")?;
+        collatrix.text(&["lock", "--db", &partly, "--lock-file", "partly.lock"], 2)?;
+        server.execute("GRANT SELECT ON scope.* TO partly")?;
+        require_collisions(collatrix, &partly, 1)?;
+    }
+    run_all(server, "DROP DATABASE scope; USE test")
+}
+
+fn in_postgres(collatrix: &Collatrix, server: &mut Postgres) -> Result<()> {
+    server.execute("CREATE DATABASE scope")?;
+    server.use_database("scope")?;
+    let (url, reader) = (
+        server.url(),
+        server.url().replace("//postgres@", "//reader@"),
+    );
+    require_error(collatrix, &url, "no table")?;
+    server.execute("CREATE TABLE numbers (n int PRIMARY KEY)")?;
+    require_error(collatrix, &url, "no unique key on text")?;
+    server.execute(&format!(
+        "{KEYED}; INSERT INTO t VALUES (1, 'a'); CREATE ROLE reader LOGIN"
+    ))?;
+    ensure!(collatrix.verdict(&url, CASELESS, 0)? == "safe");
+    require_error(collatrix, &reader, "permission denied")?;
+    server.execute("GRANT SELECT ON t TO reader; ALTER TABLE t ENABLE ROW LEVEL SECURITY")?;
+    require_error(collatrix, &reader, "row-level security")?;
+    server.execute(
+        "ALTER TABLE t DISABLE ROW LEVEL SECURITY; ALTER ROLE reader SET lock_timeout = 50",
+    )?;
+    server.execute("BEGIN; LOCK t")?;
+    require_error(collatrix, &reader, "timeout")?;
+    server.execute("ROLLBACK; ALTER TABLE t ADD note text")?;
+    ensure!(collatrix.verdict(&reader, CASELESS, 0)? == "incomplete");
+    server.execute(
+        "CREATE TABLE k (i interval, f float8, s text, UNIQUE (i, f, s)); INSERT INTO k VALUES \
+         ('1 day', 1, 'a'), ('24 hours', 1, 'A'), ('1 day', 0, 'b'), ('1 day', '-0', 'B'), ('2 days', 0, 'B')",
+    )?;
+    require_collisions(collatrix, &url, 2)
+}
+
+fn in_firebird(collatrix: &Collatrix) -> Result<()> {
+    let audit = |script: &str, check: &dyn Fn(&str) -> Result<()>| {
+        let mut server = Firebird::start()?;
+        run_all(&mut server, script)?;
+        let (url, _folder) = (server.url(), server.detach());
+        check(&url)
+    };
+    let gives = |verdict: &'static str| {
+        move |url: &str| {
+            let found = collatrix.verdict(url, CASELESS, 0)?;
+            ensure!(found == verdict, "{url} is {found}");
+            Ok(())
+        }
+    };
+    let keyed = KEYED.replace("(9)", "(9) CHARACTER SET UTF8");
+    audit(&keyed, &gives("safe"))?;
+    audit(
+        &format!("{keyed}; ALTER TABLE t ADD note BLOB SUB_TYPE TEXT"),
+        &gives("incomplete"),
+    )?;
+    audit(
+        "CREATE TABLE k (f DOUBLE PRECISION, d DECFLOAT, s VARCHAR(9) CHARACTER SET UTF8, UNIQUE (f, d, s));
+         INSERT INTO k VALUES (1, 1.0, 'a'); INSERT INTO k VALUES (1, 1.00, 'A');
+         INSERT INTO k VALUES (1, 2, 'b'); INSERT INTO k VALUES (1e0 + 2e-16, 2, 'B')",
+        &|url| require_collisions(collatrix, url, 1),
+    )
+}
+
+pub fn verify(
+    collatrix: &Collatrix,
+    mysqls: [&mut Mysql; 2],
+    postgres: &mut Postgres,
+) -> Result<()> {
+    mysqls
+        .into_iter()
+        .try_for_each(|server| in_mysql(collatrix, server))?;
+    in_postgres(collatrix, postgres)?;
+    in_firebird(collatrix)?;
+    println!("verdicts cover what was read, and a failed read is an error");
+    Ok(())
+}
