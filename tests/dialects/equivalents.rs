@@ -114,7 +114,8 @@ fn faults(source: &Collation, found: &Equivalent) -> Vec<String> {
     });
     never_gains("numeric order", &|c| c.compare("item9", "item10").is_lt());
     never_gains("phone-book order", &|c| {
-        holds("ä") && c.compare("adz", "äb").is_lt() && c.compare("äb", "af").is_lt()
+        let is_between = c.compare("adz", "äb").is_lt() && c.compare("äb", "af").is_lt();
+        c.name().contains("phonebk") || (holds("ä") && is_between)
     });
     let (name, target) = (found.collation.name(), found.collation.info());
     for (what, mark) in [("emoji", "emoji"), ("posix", "posix")] {
@@ -174,6 +175,9 @@ fn no_advice_adds_a_property_or_silently_drops_a_language() {
     fastrand::Rng::with_seed(seed()).shuffle(&mut sources);
     sources.truncate((sources.len() * scale()).div_ceil(40));
     assert!(sources.len() > 50);
+    let hard = "postgres:ar_EG.ISO-8859-6 postgres:be_BY.UTF-8@latin icu:ast icu:de-AT-u-co-phonebk \
+        mariadb:utf8mb4_uca1400_german2_ai_cs";
+    sources.extend(hard.split(' ').map(|name| catalog.info(name).unwrap()));
     let mut failures = Vec::new();
     for source in sources.iter().map(|info| named(info.name())) {
         for dialect in targets {

@@ -55,7 +55,9 @@ pub(super) fn paddings(dialect: Dialect) -> &'static [&'static str] {
 /// can be had.
 fn locale(catalog: &Catalog, source: &Meaning<'_>, has: impl Fn(&str) -> bool) -> String {
     let mut tags = source.language.iter().flat_map(Language::fallbacks);
-    let tag = tags.find(|tag| has(tag)).unwrap_or("und");
+    let tag = tags
+        .find(|tag| has(tag) && source.admits(Language::of_tag(catalog, tag).as_ref()))
+        .unwrap_or("und");
     let typed = (source.traits.variant.as_ref()).map(|variant| format!("{tag}-u-co-{variant}"));
     let typed = typed.filter(|typed| icu::spec(catalog, typed).is_some());
     typed.unwrap_or_else(|| tag.to_owned())

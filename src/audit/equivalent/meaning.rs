@@ -23,7 +23,7 @@ const DISTINCTIONS: [Distinction; 4] = [
     Distinction { what: "case", samples: &[["b", "B"]] },
     Distinction { what: "accents", samples: &[
         ["e", "è"], ["e", "é"], ["a", "â"], ["a", "á"], ["o", "ô"], ["u", "ù"], ["u", "ú"],
-        ["i", "î"], ["c", "ç"], ["α", "ά"], ["е", "ё"], ["か", "が"],
+        ["i", "î"], ["c", "ç"], ["α", "ά"], ["е", "ё"], ["か", "が"], ["ب", "بَ"], ["ב", "בָ"], ["ก", "ก่"],
     ] },
     Distinction { what: "punctuation", samples: &[["b-7", "b7"]] },
     Distinction { what: "leading zeros", samples: &[["b007", "b7"]] },
@@ -31,6 +31,10 @@ const DISTINCTIONS: [Distinction; 4] = [
 const KANA: Distinction = Distinction {
     what: "the kind of kana",
     samples: &[["は", "ハ"]],
+};
+const UMLAUTS: Distinction = Distinction {
+    what: "how umlauts are written",
+    samples: &[["ü", "ue"]],
 };
 const EMOJI: Pair = ["😀", "🍣"];
 
@@ -135,7 +139,9 @@ impl<'a> Meaning<'a> {
 
     /// Whether a collation of this language may be offered at all.
     pub fn admits(&self, language: Option<&Language>) -> bool {
-        kinship(self.language.as_ref(), language).is_some()
+        // A relative stands in only for an order that differs from the root's.
+        let kinship = kinship(self.language.as_ref(), language);
+        kinship.is_some_and(|kinship| kinship != Kinship::Relative || self.has_own_order)
     }
 
     /// What a candidate loses, or `None` if it adds something that the source lacks.
@@ -154,7 +160,12 @@ impl<'a> Meaning<'a> {
         }
         let (mut merged, mut split) = (Lost::default(), Lost::default());
         let is_japanese = self.language.as_ref().is_some_and(|l| l.is("ja"));
-        for distinction in DISTINCTIONS.iter().chain(is_japanese.then_some(&KANA)) {
+        let is_phone_book = other.variant.as_deref() == Some("phonebk");
+        let special = [
+            is_japanese.then_some(&KANA),
+            is_phone_book.then_some(&UMLAUTS),
+        ];
+        for distinction in DISTINCTIONS.iter().chain(special.into_iter().flatten()) {
             match self.ignoring(distinction.samples, candidate) {
                 [false, true] => merged.push(distinction.what.to_owned()),
                 [true, false] => split.push(distinction.what.to_owned()),
