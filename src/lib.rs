@@ -32,6 +32,7 @@
     warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)
 )]
 
+mod attributes;
 pub mod audit;
 pub mod charset;
 mod collation;
@@ -40,13 +41,14 @@ mod dialect;
 mod error;
 mod name;
 mod order;
+mod rules;
 pub mod text;
 
-pub use audit::descriptor::Descriptor;
+pub use attributes::{Pad, Strength};
 pub use charset::Charset;
 pub use collation::{
-    Collated, Collation, CollationInfo, Encoded, Fidelity, Input, Like, Pad, Sorter, Spill,
-    Strength, Utf8, index,
+    Collated, Collation, CollationInfo, Descriptor, Encoded, Fidelity, Input, Like, Sorter, Spill,
+    Utf8, index,
 };
 pub use data::IcuData;
 pub use dialect::Catalog;
@@ -69,6 +71,9 @@ struct Manual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::data::seal::seal;
+    pub mod rules {
+        pub use crate::rules::{Anchor, Relation, Rule, parse};
+    }
     pub mod table {
         pub use crate::order::table::*;
     }

@@ -7,11 +7,13 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::descriptor::{Digest, add_key};
 use super::ranking::Ranking;
-use super::{Difference, ServerOrder, probes};
+use super::{Difference, ServerOrder};
+use crate::collation::descriptor::{Digest, add_key};
+use crate::collation::{Collation, Descriptor, probes};
+use crate::dialect::Catalog;
+use crate::error::{Error, ErrorKind, Result};
 use crate::order::Form;
-use crate::{Catalog, Collation, Descriptor, Error, ErrorKind, Result};
 
 const LOCK_FORMAT: u32 = 1;
 const MOST_EXAMPLES: usize = 5;

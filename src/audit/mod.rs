@@ -1,11 +1,9 @@
 //! Drift checks and migration reports.
 
-pub(crate) mod descriptor;
 mod dump;
 mod equivalent;
 mod lock;
 mod migrate;
-pub(crate) mod probes;
 pub(crate) mod ranking;
 mod server;
 

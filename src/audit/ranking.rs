@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD as BASE64;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::Collation;
+use crate::collation::Collation;
 
 /// Two strings that compare one way here and another way there.
 #[derive(Clone, Debug, Eq, PartialEq, serde::Serialize)]

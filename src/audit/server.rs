@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::descriptor::Digest;
+use super::Difference;
 use super::lock::damaged;
 use super::ranking::Ranking;
-use super::{Difference, probes};
-use crate::{Charset, Error, ErrorKind, Result};
+use crate::charset::Charset;
+use crate::collation::descriptor::Digest;
+use crate::collation::probes;
+use crate::error::{Error, ErrorKind, Result};
 
 /// The order that one collation of a running server gives to some 70,000 strings.
 ///

@@ -4,7 +4,7 @@
 use std::hint::select_unpredictable;
 use std::mem::MaybeUninit;
 
-use super::codec::{self, Codec, Spelling};
+use super::codec::{self, CharBytes, Codec};
 use super::table::{Inverse, Table};
 
 /// How many ASCII characters are moved at once.
@@ -69,7 +69,7 @@ trait Source: Side {
 }
 
 trait Target: Side {
-    fn spell(self, c: char) -> Option<Spelling>;
+    fn encode(self, c: char) -> Option<CharBytes>;
 
     #[inline(always)]
     fn put_lane(self, lane: &Lane, room: &mut Room) -> Option<()> {
@@ -109,8 +109,8 @@ impl Source for Utf8 {
 
 impl Target for Utf8 {
     #[inline(always)]
-    fn spell(self, c: char) -> Option<Spelling> {
-        (c <= '\u{FFFF}' || c <= self.0).then(|| Spelling::utf8(c))
+    fn encode(self, c: char) -> Option<CharBytes> {
+        (c <= '\u{FFFF}' || c <= self.0).then(|| CharBytes::utf8(c))
     }
 }
 
@@ -147,8 +147,8 @@ impl<const BIG: bool> Source for Utf16<BIG> {
 
 impl<const BIG: bool> Target for Utf16<BIG> {
     #[inline(always)]
-    fn spell(self, c: char) -> Option<Spelling> {
-        (c <= '\u{FFFF}' || c <= self.0).then(|| Spelling::utf16(c, BIG))
+    fn encode(self, c: char) -> Option<CharBytes> {
+        (c <= '\u{FFFF}' || c <= self.0).then(|| CharBytes::utf16(c, BIG))
     }
 }
 
@@ -173,8 +173,8 @@ impl Source for Utf32 {
 
 impl Target for Utf32 {
     #[inline(always)]
-    fn spell(self, c: char) -> Option<Spelling> {
-        Some(Spelling::utf32(c, self.0))
+    fn encode(self, c: char) -> Option<CharBytes> {
+        Some(CharBytes::utf32(c, self.0))
     }
 }
 
@@ -199,8 +199,8 @@ impl Side for &Inverse {
 
 impl Target for &Inverse {
     #[inline(always)]
-    fn spell(self, c: char) -> Option<Spelling> {
-        self.code(c).map(Spelling::of_code)
+    fn encode(self, c: char) -> Option<CharBytes> {
+        self.code(c).map(CharBytes::of_code)
     }
 }
 
@@ -210,12 +210,12 @@ fn pump<S: Source, T: Target>(from: S, to: T, input: &[u8], room: &mut Room) -> 
     let has_lanes = from.has_ascii() && to.has_ascii();
     let (mut rest, mut filled) = (input, 0);
     while let Some((c @ '\u{1}'.., len)) = from.read(rest)
-        && let Some(spelling) = to.spell(c)
+        && let Some(encoded) = to.encode(c)
         && let Some(slot) = room.get_mut(filled..filled + 4)
         && let Some(after) = rest.get(len..)
     {
-        slot.write_copy_of_slice(&spelling.bytes);
-        (rest, filled) = (after, filled + spelling.len);
+        slot.write_copy_of_slice(&encoded.bytes);
+        (rest, filled) = (after, filled + encoded.len);
         if !(c.is_ascii() && has_lanes) {
             continue;
         }
@@ -346,7 +346,7 @@ pub(super) fn convert(from: Codec, to: Codec, input: &[u8], output: &mut Vec<u8>
         Codec::Utf16 { bmp, .. } => pump_to(Utf16::<false>(last_char(bmp)), to, input, room),
         Codec::Utf32 { big } => pump_to(Utf32(big), to, input, room),
         Codec::Table(mapping) => match (mapping.table(), to) {
-            (table, Codec::Utf8 { .. }) if table.is_narrow => widen(table, input, room),
+            (table, Codec::Utf8 { .. }) if table.is_single_byte => widen(table, input, room),
             (table, Codec::Utf8 { .. }) if table.has_ascii => widen_pairs(table, input, room),
             (table, _) => pump_to(table, to, input, room),
         },

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use super::Charset;
 use super::codec::Codec;
-use crate::{Dialect, Error, ErrorKind, Result, name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
 
 pub(super) struct Entry {
     pub name: &'static str,

@@ -3,7 +3,7 @@
 use super::mapping::Mapping;
 use super::table;
 
-/// How a charset spells characters. `bmp` means that it has none past U+FFFF.
+/// How a charset encodes characters. `bmp` means that it has none past U+FFFF.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Codec {
     Raw,
@@ -26,12 +26,12 @@ pub(super) enum Scan {
 
 /// The bytes of one character.
 #[derive(Clone, Copy)]
-pub(super) struct Spelling {
+pub(super) struct CharBytes {
     pub bytes: [u8; 4],
     pub len: usize,
 }
 
-impl Spelling {
+impl CharBytes {
     /// From bytes packed with the first one lowest.
     #[inline(always)]
     fn packed(bytes: u32, len: usize) -> Self {
@@ -157,14 +157,14 @@ impl Codec {
     }
 
     #[inline]
-    pub fn encode(self, c: char) -> Option<Spelling> {
+    pub fn encode(self, c: char) -> Option<CharBytes> {
         match self {
-            Self::Raw => c.is_ascii().then(|| Spelling::utf8(c)),
+            Self::Raw => c.is_ascii().then(|| CharBytes::utf8(c)),
             Self::Utf8 { bmp: true } | Self::Utf16 { bmp: true, .. } if c > '\u{FFFF}' => None,
-            Self::Utf8 { .. } => Some(Spelling::utf8(c)),
-            Self::Utf16 { big, .. } => Some(Spelling::utf16(c, big)),
-            Self::Utf32 { big } => Some(Spelling::utf32(c, big)),
-            Self::Table(mapping) => mapping.inverse().code(c).map(Spelling::of_code),
+            Self::Utf8 { .. } => Some(CharBytes::utf8(c)),
+            Self::Utf16 { big, .. } => Some(CharBytes::utf16(c, big)),
+            Self::Utf32 { big } => Some(CharBytes::utf32(c, big)),
+            Self::Table(mapping) => mapping.inverse().code(c).map(CharBytes::of_code),
         }
     }
 
@@ -184,9 +184,9 @@ impl Codec {
         found.map(|(_, pair)| *pair)
     }
 
-    pub fn encode_pair(self, chars: [char; 2]) -> Option<Spelling> {
+    pub fn encode_pair(self, chars: [char; 2]) -> Option<CharBytes> {
         let found = self.pairs().iter().find(|(_, pair)| *pair == chars);
-        found.map(|(code, _)| Spelling::of_code(*code))
+        found.map(|(code, _)| CharBytes::of_code(*code))
     }
 }
 

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::codec::{Codec, Scan, Spelling};
+use super::codec::{CharBytes, Codec, Scan};
 use super::{Charset, bulk, validate};
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The most bytes that one step looks at: two characters that may make a pair.
 const LOOK_AHEAD: usize = 8;
@@ -211,26 +211,26 @@ impl Converter {
             match from.scan(rest) {
                 Scan::Truncated(_) if !last => return Ok(0),
                 Scan::Char(next, more) => {
-                    if let Some(spelling) = to.encode_pair([c, next]) {
-                        spelling.append_to(output);
+                    if let Some(encoded) = to.encode_pair([c, next]) {
+                        encoded.append_to(output);
                         return Ok(len + more);
                     }
                 }
                 _ => {}
             }
         }
-        let Some(spelling) = to
+        let Some(encoded) = to
             .encode(c)
             .filter(|_| c != '\0' || !self.target.0.refuses_nul)
         else {
             return self.lose_unmappable(bytes, Some(c), output);
         };
-        // GB 18030 alone has a true U+FFFD among the tables, and spells it in four bytes.
+        // GB 18030 alone has a true U+FFFD among the tables, and encodes it in four bytes.
         if matches!(c, '\0' | '\u{FFFD}') && !from.is_unicode() && bytes != [0] && len < 4 {
             self.losses.blanked += 1;
             self.losses.add(self.offset, len);
         }
-        spelling.append_to(output);
+        encoded.append_to(output);
         Ok(len)
     }
 
@@ -293,12 +293,12 @@ impl Converter {
             }
             .codec();
             let is_allowed =
-                |s: &Spelling| !self.target.0.refuses_nul || !s.bytes[..s.len].contains(&0);
+                |s: &CharBytes| !self.target.0.refuses_nul || !s.bytes[..s.len].contains(&0);
             let mark = codec
                 .is_unicode()
                 .then(|| codec.encode(char::REPLACEMENT_CHARACTER));
             let mark = mark.flatten().filter(is_allowed);
-            mark.unwrap_or(Spelling::utf8('?')).append_to(output);
+            mark.unwrap_or(CharBytes::utf8('?')).append_to(output);
         }
         len
     }
@@ -351,7 +351,7 @@ impl Charset {
     pub fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         let (utf8, _) = self.convert(bytes, Self::utf8(), OnError::Fail)?;
         // SAFETY: a conversion to UTF-8 yields only bytes that it validated as UTF-8, ASCII, and
-        // the UTF-8 spellings of `char`s.
+        // the UTF-8 encodings of `char`s.
         Ok(unsafe {
             match utf8 {
                 Cow::Borrowed(utf8) => Cow::Borrowed(str::from_utf8_unchecked(utf8)),

@@ -18,7 +18,8 @@ use self::catalog::Entry;
 use self::codec::{Codec, Scan};
 pub use self::convert::{Converter, Losses, OnError};
 pub use self::validate::Validity;
-use crate::{Dialect, Result};
+use crate::error::Result;
+use crate::name::Dialect;
 
 /// The version of the catalog and all its mappings, which changes whenever any of them does.
 pub fn version() -> &'static str {
@@ -145,7 +146,7 @@ impl Charset {
         true
     }
 
-    /// Whether text in this charset is spelt as in UTF-8, even if it lacks some characters.
+    /// Whether text in this charset is encoded as in UTF-8, even if it lacks some characters.
     #[inline]
     pub(crate) fn is_utf8(self) -> bool {
         matches!(self.codec(), Codec::Utf8 { .. })
@@ -182,9 +183,9 @@ impl Charset {
     /// The bytes of `c`, if the charset has it. A raw charset has ASCII alone.
     #[inline]
     pub(crate) fn encode_char(self, c: char, buffer: &mut [u8; 4]) -> Option<&[u8]> {
-        let spelling = self.codec().encode(c)?;
-        *buffer = spelling.bytes;
-        buffer.get(..spelling.len)
+        let encoded = self.codec().encode(c)?;
+        *buffer = encoded.bytes;
+        buffer.get(..encoded.len)
     }
 
     #[inline]
@@ -220,7 +221,7 @@ impl fmt::Display for Charset {
 }
 
 impl std::str::FromStr for Charset {
-    type Err = crate::Error;
+    type Err = crate::error::Error;
 
     fn from_str(name: &str) -> Result<Self> {
         Self::named(name)

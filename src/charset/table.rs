@@ -1,6 +1,6 @@
 //! Look-up in a loaded mapping, in both directions.
 
-use super::codec::{Scan, Spelling};
+use super::codec::{CharBytes, Scan};
 
 /// The lead byte of EUC's three-byte characters.
 pub(super) const SHIFT_THREE: u8 = 0x8F;
@@ -83,7 +83,7 @@ pub(super) struct Table {
     pub runs: Vec<Run>,
     pub pairs: Vec<(u32, [char; 2])>,
     /// Whether every character is one byte.
-    pub is_narrow: bool,
+    pub is_single_byte: bool,
     /// Whether, moreover, every byte is well-formed.
     pub takes_any_byte: bool,
     /// Whether each byte below 0x80 is that ASCII character.
@@ -104,7 +104,7 @@ impl Table {
             three: Vec::new(),
             runs: Vec::new(),
             pairs: Vec::new(),
-            is_narrow: false,
+            is_single_byte: false,
             takes_any_byte: false,
             has_ascii: false,
             utf8: [Self::RARE; 256],
@@ -113,13 +113,13 @@ impl Table {
 
     /// Works out what the fast paths need from the rest.
     pub fn summarize(&mut self) {
-        self.is_narrow = self.shapes.iter().all(|shape| shape.len() == 1);
+        self.is_single_byte = self.shapes.iter().all(|shape| shape.len() == 1);
         self.takes_any_byte =
             (self.shapes.iter()).any(|s| matches!(s[..], [set] if set.0 == [!0; 4]));
         self.has_ascii = ('\0'..='\x7F').all(|c| self.one[c as usize] == Some(c));
         for (entry, c) in self.utf8.iter_mut().zip(self.one) {
             if let Some(c @ '\u{1}'..'\u{FFFD}') = c {
-                let Spelling { bytes, len } = Spelling::utf8(c);
+                let CharBytes { bytes, len } = CharBytes::utf8(c);
                 *entry = u32::from_le_bytes(bytes) | (len as u32) << 24;
             }
         }

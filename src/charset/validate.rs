@@ -4,7 +4,7 @@ use super::Charset;
 use super::bulk::{LANE, plain_len};
 use super::codec::{self, Codec, Scan};
 use super::table::Table;
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// How much is searched for banned bytes at a time. It stays in the cache for the validator, and
 /// bounds the work that is thrown away at a fault.

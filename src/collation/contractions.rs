@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use super::Collation;
-use super::letter::{Letter, spell};
+use super::letter::{Letter, encode};
 use crate::order::{Form, Mode, Sink, scan};
 
 pub(super) struct Contractions {
@@ -44,7 +44,7 @@ impl Collation {
 
     /// The back end's stem of some letters of the charset.
     pub(super) fn stem(&self, letters: &[Letter], pad: bool) -> Vec<u8> {
-        let (text, form) = (spell(letters), Form::Encoded);
+        let (text, form) = (encode(letters), Form::Encoded);
         let write = |sink: &mut Sink<'_>| self.order().write_stem(&text, Mode { form, pad }, sink);
         Sink::collect(text.len(), write, <[u8]>::to_vec)
     }
@@ -56,7 +56,7 @@ impl Collation {
     pub(super) fn first_level(&self, letters: &[Letter]) -> Vec<u8> {
         let closed = [letters, &[Letter::of_char('q', self.info().charset)]].concat();
         let mut level = self.stem(&closed, false);
-        let (text, form, pad) = (spell(letters), Form::Encoded, false);
+        let (text, form, pad) = (encode(letters), Form::Encoded, false);
         let key = |sink: &mut Sink<'_>| self.order().write_key(&text, Mode { form, pad }, sink);
         let same = Sink::collect(text.len(), key, |key| scan::common_prefix(key, &level));
         level.truncate(same);

@@ -1,37 +1,10 @@
 //! What the catalog says about a collation.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use crate::{Charset, Dialect};
-
-/// What trailing spaces count for.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
-#[non_exhaustive]
-pub enum Pad {
-    /// NO PAD: they are characters like any other.
-    None,
-    /// PAD SPACE: the shorter string is filled up with spaces, so `"a" = "a "` and `"a\t" < "a"`.
-    Space,
-    /// They are cut off before comparing, so `"a" = "a "` and `"a" < "a\t"`.
-    Trim,
-}
-
-/// How fine a difference makes two strings unequal.
-#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
-#[non_exhaustive]
-pub enum Strength {
-    /// Base letters alone.
-    Primary,
-    /// Accents too.
-    Secondary,
-    /// Case and variant forms too.
-    Tertiary,
-    /// Shifted punctuation and, in Japanese, the kind of kana too.
-    Quaternary,
-    /// Every code point.
-    Identical,
-}
+use crate::attributes::{Pad, Strength, words};
+use crate::charset::Charset;
+use crate::name::Dialect;
 
 /// How closely a collation follows the engine whose name it bears.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -56,22 +29,7 @@ pub(crate) enum Casing {
     Icu,
 }
 
-macro_rules! words {
-    ($type:ty: $($variant:ident => $word:literal),*) => {
-        impl fmt::Display for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self {
-                    $(Self::$variant => $word,)*
-                })
-            }
-        }
-    };
-}
-
-words!(Pad: None => "none", Space => "space", Trim => "trim");
 words!(Fidelity: Exact => "exact", Versioned => "versioned", Approximate => "approximate");
-words!(Strength: Primary => "primary", Secondary => "secondary", Tertiary => "tertiary",
-    Quaternary => "quaternary", Identical => "identical");
 
 /// A collation's entry in the catalog. Reading it loads no weights.
 #[derive(Clone, Debug, Eq, PartialEq)]

@@ -2,7 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Collation, Input, Pad, mode};
+use super::{Collation, Input, mode};
+use crate::attributes::Pad;
 use crate::order::{Form, Order, Sink};
 
 /// Follows a zero byte in the weights of a key that has a tie-break.

@@ -1,6 +1,6 @@
-//! Characters as a collation's charset spells them, whichever form the input has.
+//! Characters as a collation's charset encodes them, whichever form the input has.
 
-use crate::Charset;
+use crate::charset::Charset;
 use crate::order::Form;
 
 /// One character of a text or a pattern.
@@ -17,15 +17,15 @@ pub(super) enum Kind {
     Own,
     /// A character that the charset lacks, in UTF-8.
     Foreign,
-    /// Bytes that spell no character.
+    /// Bytes that encode no character.
     IllFormed,
 }
 
 impl Letter {
     #[inline]
-    pub fn new(kind: Kind, spelling: &[u8]) -> Self {
+    pub fn new(kind: Kind, encoded: &[u8]) -> Self {
         let (mut bytes, mut len) = ([0; 4], 0);
-        for (slot, byte) in bytes.iter_mut().zip(spelling) {
+        for (slot, byte) in bytes.iter_mut().zip(encoded) {
             *slot = *byte;
             len += 1;
         }
@@ -59,7 +59,7 @@ impl Letter {
 }
 
 /// The bytes of some letters.
-pub(super) fn spell(letters: &[Letter]) -> Vec<u8> {
+pub(super) fn encode(letters: &[Letter]) -> Vec<u8> {
     letters.iter().flat_map(Letter::bytes).copied().collect()
 }
 
@@ -67,17 +67,14 @@ pub(super) fn spell(letters: &[Letter]) -> Vec<u8> {
 #[derive(Clone, Copy)]
 pub(super) struct Reader {
     charset: Charset,
-    /// What the input is in. A raw charset has no characters but its bytes, in either form.
+    /// What the input is in.
     pub source: Charset,
 }
 
 impl Reader {
     #[inline]
     pub fn new(charset: Charset, form: Form) -> Self {
-        let source = match form {
-            Form::Utf8 if !charset.is_raw() => Charset::utf8(),
-            _ => charset,
-        };
+        let source = form.charset(charset);
         Self { charset, source }
     }
 

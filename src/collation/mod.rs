@@ -1,7 +1,9 @@
 //! Everything above the back ends, written once.
 
+mod case;
 mod collated;
 mod contractions;
+pub(crate) mod descriptor;
 pub(crate) mod external;
 pub mod index;
 mod info;
@@ -9,6 +11,7 @@ mod input;
 mod key;
 mod letter;
 mod like;
+pub(crate) mod probes;
 mod route;
 mod sort;
 
@@ -17,15 +20,17 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use collated::Collated;
+pub use descriptor::Descriptor;
 pub use external::{Sorter, Spill};
 pub(crate) use info::{Casing, split_modifiers};
-pub use info::{CollationInfo, Fidelity, Pad, Strength};
+pub use info::{CollationInfo, Fidelity};
 pub use input::{Encoded, Input, Utf8};
 pub use like::Like;
 
 use self::contractions::Contractions;
 use self::like::Matching;
 use self::route::{Route, Vectors};
+use crate::attributes::Pad;
 use crate::order::binary::Binary;
 use crate::order::{Form, Mode, Order, scan};
 

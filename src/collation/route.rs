@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::{CollationInfo, Inner, Pad, mode};
-#[cfg(target_arch = "x86_64")]
-use crate::order::head;
+use super::{CollationInfo, Inner, mode};
+use crate::attributes::Pad;
 use crate::order::leads::{Ending, Leads};
-use crate::order::{Form, Leading, Order, binary, scan};
+#[cfg(target_arch = "x86_64")]
+use crate::order::{Form, Leading, Order, binary, head, scan};
 
 /// It is unsafe only in that it may need instructions that [`Route::new`] has found.
 type Compare = unsafe fn(&Inner, &[u8], &[u8]) -> Ordering;
@@ -148,7 +148,9 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::{Catalog, Collation, Dialect};
+    use crate::collation::Collation;
+    use crate::dialect::Catalog;
+    use crate::name::Dialect;
 
     const PIECES: &str = "a|A|c|C|h|H|l|L|s|z|1|·| | |\t|\0|-|ß|é|É|å|ą|č|\u{301}|\u{308}|\u{306}|и|й|я|Я|ا|\u{654}|\
         ก|か|ー|😀|aaaaaaaaaaaaa";
@@ -167,7 +169,7 @@ mod tests {
 
     /// Law 4, with and without the processor's best instructions.
     #[test]
-    fn every_route_gives_the_plain_paths_order() -> crate::Result<()> {
+    fn every_route_gives_the_plain_paths_order() -> crate::error::Result<()> {
         let (mut rng, all, mut seen) = (
             Rng::with_seed(8),
             Vec::from_iter(PIECES.split('|')),

@@ -12,7 +12,7 @@ use icu_provider::prelude::*;
 use icu_provider_blob::BlobDataProvider;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 static PINNED_BLOB: &[u8] = include_bytes!("../../icu_data/icu.postcard");
 

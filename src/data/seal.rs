@@ -9,7 +9,7 @@ use memchr::memmem;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::damaged;
-use crate::Result;
+use crate::error::Result;
 
 const START: &str = "\n<collatrix ";
 const END: &str = " collatrix>\n";

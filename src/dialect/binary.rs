@@ -1,7 +1,11 @@
 //! Byte order and code point order, in no engine's name.
 
 use super::{Catalog, Entry, Recipe};
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Result, Strength, name};
+use crate::attributes::Strength;
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
+use crate::error::Result;
+use crate::name::{self, Dialect};
 
 /// `binary:bytes` and `binary:codepoints`, which agree in UTF-8, and either in another charset:
 /// `binary:codepoints@Shift_JIS`.

@@ -7,11 +7,13 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::{Catalog, Entry, Recipe};
-use crate::order::table::rules;
-use crate::{
-    Charset, Collation, CollationInfo, Dialect, Error, ErrorKind, Fidelity, Pad, Result, Strength,
-    name,
-};
+use crate::attributes::{Pad, Strength};
+use crate::charset::Charset;
+use crate::collation::{Collation, CollationInfo, Fidelity};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
+use crate::order::table::tailoring;
+use crate::rules::rules_of_ldml;
 
 const MAX_NAME_LEN: usize = 128;
 
@@ -48,7 +50,7 @@ impl Tailoring {
     /// The same, with the rules of a `<collation>` in an LDML document: that whose `type` or `name`
     /// is `collation_type`, or else the document's default.
     pub fn from_ldml(xml: &str, collation_type: Option<&str>) -> Result<Self> {
-        rules::rules_of_ldml(xml, collation_type).map(Self::from_rules)
+        rules_of_ldml(xml, collation_type).map(Self::from_rules)
     }
 
     /// Sets the charset of [`Encoded`](crate::Encoded) input.
@@ -97,8 +99,8 @@ impl Tailoring {
             Some(Strength::Quaternary) => "[strength 4]",
             Some(Strength::Identical) => "[strength I]",
         };
-        let compiled = rules::compile(&[&self.rules, strength], self.charset)?;
-        let version = rules::DATA_VERSION;
+        let compiled = tailoring::compile(&[&self.rules, strength], self.charset)?;
+        let version = tailoring::DATA_VERSION;
         let mut info = CollationInfo::new(
             Dialect::Custom,
             name,

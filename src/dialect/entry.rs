@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::charset::Charset;
+use crate::collation::{Collation, CollationInfo};
+use crate::error::Result;
 use crate::order::binary::Binary;
 use crate::order::{Order, icu};
-use crate::{Charset, Collation, CollationInfo, Result};
 
 /// A resolved name. Making one loads no weights.
 #[derive(Clone)]

@@ -14,8 +14,10 @@ use std::sync::LazyLock;
 
 pub(crate) use entry::{Entry, Recipe};
 
-use crate::collation::split_modifiers;
-use crate::{Collation, CollationInfo, Dialect, Error, ErrorKind, Fidelity, IcuData, Result, name};
+use crate::collation::{Collation, CollationInfo, Descriptor, Fidelity, split_modifiers};
+use crate::data::IcuData;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
 
 /// Resolves names to collations.
 ///
@@ -97,6 +99,14 @@ impl Catalog {
             Error::new(ErrorKind::UnknownName, message)
         })?;
         self.open_entry(entry)
+    }
+
+    /// [`Collation::open`], in this catalog.
+    pub fn open(&self, descriptor: &Descriptor) -> Result<Collation> {
+        let collation = self.collation(descriptor.name())?;
+        descriptor
+            .check(&collation.descriptor())
+            .map(|()| collation)
     }
 
     /// Describes the collation with this name, without loading its weights.
@@ -186,5 +196,11 @@ impl Collation {
     /// The built-in collation with this name. [`Catalog::collation`] describes names.
     pub fn named(name: &str) -> Result<Self> {
         Catalog::new().collation(name)
+    }
+
+    /// The built-in collation that a descriptor names. If it no longer behaves as it did, the error
+    /// is [`ErrorKind::Drift`], and names both versions.
+    pub fn open(descriptor: &Descriptor) -> Result<Self> {
+        Catalog::new().open(descriptor)
     }
 }

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::padding;
 use super::{Form, Mode, Order, Sink, scan};
-use crate::Charset;
+use crate::charset::Charset;
 
-/// Starts the weights of what a charset cannot spell, so that it sorts last.
+/// Starts the weights of what a charset cannot encode, so that it sorts last.
 const ESCAPE: u8 = 0xFF;
 
 /// Orders strings by their bytes in one charset, or by their code points.

@@ -71,18 +71,19 @@ pub(crate) struct Leads {
 #[derive(Clone, Copy)]
 pub(crate) struct Ending {
     entry: u32,
-    /// [`NOT_SPACE`], unless a space may turn out to be cut off.
-    excused: u32,
+    /// The flags that an entry need not have to be used. A space has no [`NOT_SPACE`], and may settle a
+    /// comparison only if trailing spaces are not cut off.
+    waived: u32,
 }
 
 impl Ending {
     pub const PLAIN: Self = Self {
         entry: USABLE,
-        excused: NOT_SPACE,
+        waived: NOT_SPACE,
     };
     pub const TRIMMED: Self = Self {
         entry: USABLE,
-        excused: 0,
+        waived: 0,
     };
 
     pub fn padded(space: Lead) -> Self {
@@ -125,7 +126,7 @@ impl Leads {
 
     #[inline(always)]
     fn decide(&self, x: (u32, u32), y: (u32, u32), at: usize) -> Result<Ordering, usize> {
-        let is_sure = (x.1 & y.1 | self.ending.excused) & USABLE == USABLE && x.0 ^ y.0 > FLAGS;
+        let is_sure = (x.1 & y.1 | self.ending.waived) & USABLE == USABLE && x.0 ^ y.0 > FLAGS;
         is_sure.then(|| x.0.cmp(&y.0)).ok_or(at)
     }
 
@@ -210,7 +211,7 @@ impl Leads {
         let is_usable = |lead: Lead| lead.weight != 0 && !lead.joins;
         let has_twin = || {
             let twin = order.lead(&[first ^ CASE as u8], self.form);
-            // The twin of the space is NUL, which the end of a text reads as.
+            // The space and NUL differ in just the case bit too, but past its end a text reads as NUL.
             first & !(CASE as u8) != 0
                 && twin.weight == lead.weight
                 && [lead, twin].iter().all(|l| is_usable(*l) && l.is_whole)

@@ -1,23 +1,29 @@
 //! The back ends. Each supplies compare and key; all else is written once, in `collation`.
 
 pub(crate) mod binary;
+pub(crate) mod firebird;
 pub(crate) mod glibc;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod head;
 pub(crate) mod icu;
 pub(crate) mod leads;
-pub(crate) mod narrow;
+pub(crate) mod nocase;
 pub(crate) mod padding;
 pub(crate) mod scan;
+pub(crate) mod simple;
 mod sink;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Ordering;
 
 pub(crate) use leads::{Lead, Leading};
 pub(crate) use sink::Sink;
 
-/// How a caller's bytes spell their text.
+use crate::charset::Charset;
+
+/// How a caller's text is encoded.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 #[repr(u8)]
 pub enum Form {
@@ -25,6 +31,18 @@ pub enum Form {
     Utf8,
     /// The collation's own charset, perhaps ill-formed.
     Encoded,
+}
+
+impl Form {
+    /// The charset that input of this form is in, for a collation of the charset `own`. A raw charset
+    /// has no characters but its bytes, in either form.
+    #[inline]
+    pub(crate) fn charset(self, own: Charset) -> Charset {
+        match self {
+            Self::Utf8 if !own.is_raw() => Charset::utf8(),
+            _ => own,
+        }
+    }
 }
 
 /// What may differ from one call to the next.

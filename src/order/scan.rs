@@ -2,6 +2,8 @@
 
 use std::hint::select_unpredictable;
 
+use crate::charset::Charset;
+
 /// The fewest bytes that [`common_prefix_ignoring`] and [`window`] work on.
 pub(crate) const WORD: usize = 4;
 
@@ -122,6 +124,28 @@ pub(crate) fn trim_spaces(mut text: &[u8]) -> &[u8] {
         }
     }
     text
+}
+
+/// `text` without the ill-formed bytes at its end, which more bytes might make a character.
+pub(super) fn settled(text: &[u8], source: Charset) -> &[u8] {
+    let (mut at, mut end) = (0, 0);
+    while let Some(unit) = text.get(at..).and_then(|rest| source.first_unit(rest)) {
+        at += unit.len;
+        if unit.code.is_some() {
+            end = at;
+        }
+    }
+    text.get(..end).unwrap_or(text)
+}
+
+/// The last place, up to `at`, where both strings start a UTF-8 sequence.
+#[inline]
+pub(super) fn utf8_boundary(a: &[u8], b: &[u8], mut at: usize) -> usize {
+    let continues = |text: &[u8], at: usize| text.get(at).is_some_and(|byte| byte & 0xC0 == 0x80);
+    while at > 0 && (continues(a, at) || continues(b, at)) {
+        at -= 1;
+    }
+    at
 }
 
 #[cfg(test)]

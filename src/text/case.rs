@@ -12,7 +12,8 @@ use icu_locale_core::{LanguageIdentifier, Locale};
 use icu_provider::DataPayload;
 
 use super::Text;
-use crate::{Error, ErrorKind, IcuData, Result};
+use crate::data::IcuData;
+use crate::error::{Error, ErrorKind, Result};
 
 /// A case mapping. Any of them may change a text's length.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Text;
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The widest CHAR of any engine, which is PostgreSQL's.
 const MAX_WIDTH: usize = 10 * 1024 * 1024;

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Case, Casing, Text};
-use crate::{Dialect, Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 const MAX_CHARS: usize = 128;
 const MAX_BYTES: usize = 512;

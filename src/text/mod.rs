@@ -15,7 +15,8 @@ pub use self::case::{Case, Casing};
 pub use self::identifier::{check_identifier, fold_identifier};
 pub use self::normalize::Normalization;
 pub use self::walk::Characters;
-use crate::{Charset, Result};
+use crate::charset::Charset;
+use crate::error::Result;
 
 /// Well-formed text in some charset.
 ///

@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use icu_normalizer::{ComposingNormalizer, DecomposingNormalizer};
 
 use super::Text;
-use crate::charset::OnError;
-use crate::{Charset, Error, ErrorKind, IcuData, Result};
+use crate::charset::{Charset, OnError};
+use crate::data::IcuData;
+use crate::error::{Error, ErrorKind, Result};
 
 /// A normalization form.
 ///

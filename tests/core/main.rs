@@ -9,6 +9,7 @@ mod frozen_form;
 mod hostile;
 mod icu;
 mod laws;
+mod layers;
 mod migrate;
 mod names;
 mod operations;

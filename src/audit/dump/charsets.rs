@@ -2,8 +2,9 @@
 
 use super::Role;
 use super::lexer::is_mysql;
+use crate::charset::Charset;
 use crate::dialect::postgres;
-use crate::{Charset, Dialect, name};
+use crate::name::{self, Dialect};
 
 /// Two tables of one code page disagree at most on whether its 32 control codes are characters.
 const MOST_UNSHARED_BYTES: usize = 32;

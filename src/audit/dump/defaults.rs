@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::comments::Server;
-use crate::{Charset, CollationInfo, Dialect};
+use crate::charset::Charset;
+use crate::collation::CollationInfo;
+use crate::name::Dialect;
 
 /// What a database, a table or a column says of its text.
 #[derive(Clone, Default)]

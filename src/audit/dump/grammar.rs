@@ -1,7 +1,7 @@
 //! The few words of SQL that tell where a name stands.
 
 use super::lexer::is_mysql;
-use crate::Dialect;
+use crate::name::Dialect;
 
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub(super) enum Word {

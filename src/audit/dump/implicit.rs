@@ -7,7 +7,9 @@ use super::definitions::{Clauses, Column, Definition};
 use super::lexer::is_mysql;
 use super::names::Names;
 use super::statement::{Edits, Part, starts_with};
-use crate::{Charset, Dialect, Result};
+use crate::charset::Charset;
+use crate::error::Result;
+use crate::name::Dialect;
 
 const UNSTATED: &str = "text has the database's default collation, which the dump does not state, \
     and will get the target's";

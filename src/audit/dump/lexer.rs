@@ -3,7 +3,9 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use crate::{Charset, Dialect, Error, ErrorKind};
+use crate::charset::Charset;
+use crate::error::{Error, ErrorKind};
+use crate::name::Dialect;
 
 const CHUNK_BYTES: usize = 1 << 16;
 /// The most of one statement that is held back, so that another can be put before it.

@@ -7,7 +7,8 @@ use super::lexer::Kind;
 use super::names::{Name, Names, Origin};
 use super::statement::{Edits, Part, skip, split_group, split_name};
 use crate::dialect::postgres::is_windows_locale;
-use crate::{Dialect, Result};
+use crate::error::Result;
+use crate::name::Dialect;
 
 /// More collations than any engine has.
 const MOST_DEFINITIONS: usize = 10_000;

@@ -23,7 +23,10 @@ use std::io::{self, Read, Write};
 pub use self::grammar::Role;
 pub use self::names::Mention;
 use self::reader::Reader;
-use crate::{Catalog, Charset, Collation, CollationInfo, Dialect};
+use crate::charset::Charset;
+use crate::collation::{Collation, CollationInfo};
+use crate::dialect::Catalog;
+use crate::name::Dialect;
 
 /// Copies a SQL dump, with each name of a charset or a collation replaced by the closest in another
 /// dialect.

@@ -6,7 +6,11 @@ use super::charsets::{are_akin, counterpart};
 use super::defaults::Defaults;
 use super::{DumpReport, DumpRewriter, DumpWarning, Role};
 use crate::audit::Equivalent;
-use crate::{Catalog, Charset, Collation, Dialect, Error, ErrorKind, Fidelity, Result};
+use crate::charset::Charset;
+use crate::collation::{Collation, Fidelity};
+use crate::dialect::Catalog;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 /// More names than any engine has.
 const MOST_NAMES: usize = 2000;

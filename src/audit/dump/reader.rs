@@ -12,7 +12,9 @@ use super::names::Names;
 use super::session::Session;
 use super::statement::{Part, starts_with};
 use super::{DumpReport, DumpRewriter, Role};
-use crate::{Charset, Dialect, Error, ErrorKind};
+use crate::charset::Charset;
+use crate::error::{Error, ErrorKind};
+use crate::name::Dialect;
 
 /// No engine has a longer name, with its quotes.
 const LONGEST_NAME: usize = 256;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::lexer::{Kind, is_mysql};
 use super::statement::{Part, items, skip, starts_with};
-use crate::{Charset, Dialect};
+use crate::charset::Charset;
+use crate::name::Dialect;
 
 /// More user variables than this are not followed.
 const MOST_VARIABLES: usize = 1000;

@@ -5,7 +5,7 @@ use super::Role;
 use super::lexer::Kind;
 use super::names::Names;
 use super::statement::{Part, starts_with};
-use crate::Result;
+use crate::error::Result;
 
 /// Whether the strings of a statement may come to be run.
 fn runs_strings(statement: &[Part]) -> bool {

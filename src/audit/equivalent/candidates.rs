@@ -3,9 +3,12 @@
 
 use super::language::Language;
 use super::meaning::Meaning;
-use crate::dialect::{Entry, Recipe, icu, small};
+use crate::attributes::Strength;
+use crate::charset::Charset;
+use crate::dialect::{Catalog, Entry, Recipe, icu, small};
+use crate::error::Result;
+use crate::name::Dialect;
 use crate::order::icu::{Settings, Spec};
-use crate::{Catalog, Charset, Dialect, Result, Strength};
 
 /// The candidates in the charsets that `suit`, and in no foreign language.
 pub(super) fn of(

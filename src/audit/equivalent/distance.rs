@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use crate::audit::Difference;
 use crate::audit::ranking::Ranking;
-use crate::audit::{Difference, probes};
-use crate::{Charset, Collation};
+use crate::charset::Charset;
+use crate::collation::{Collation, probes};
 
 const EQUALITY_WEIGHT: usize = 8;
 const EXAMPLES_OF_EACH_KIND: usize = 3;

@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 
 use icu_locale_core::Locale;
 
-use crate::dialect::{firebird, icu};
-use crate::{Catalog, CollationInfo, Dialect, Error, ErrorKind, Result};
+use crate::collation::CollationInfo;
+use crate::dialect::{Catalog, firebird, icu};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 /// Languages whose alphabets are ordered as another's is. Engines that lack the first tell their
 /// users to take the second.

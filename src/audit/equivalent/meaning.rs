@@ -6,8 +6,9 @@
 use std::collections::HashMap;
 
 use super::language::{Kinship, Language, kinship};
-use crate::dialect::{Entry, Recipe};
-use crate::{Catalog, Collation, Result};
+use crate::collation::Collation;
+use crate::dialect::{Catalog, Entry, Recipe};
+use crate::error::Result;
 
 type Pair = [&'static str; 2];
 

@@ -9,11 +9,13 @@ use self::distance::Yardstick;
 use self::language::Language;
 use self::meaning::{Loss, Meaning};
 use super::Difference;
-use crate::dialect::{Entry, Recipe, firebird, postgres};
+use crate::attributes::Strength;
+use crate::charset::Charset;
+use crate::collation::{Collation, CollationInfo};
+use crate::dialect::{Catalog, Entry, Recipe, firebird, postgres};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
 use crate::order::Form;
-use crate::{
-    Catalog, Charset, Collation, CollationInfo, Dialect, Error, ErrorKind, Result, Strength, name,
-};
 
 /// The collation of one dialect that comes closest to a given one. [`Catalog::equivalent`] finds it.
 #[derive(Clone, Debug)]

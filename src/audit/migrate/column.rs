@@ -1,7 +1,9 @@
 //! The columns of a key, before and after the move.
 
+use crate::charset::Charset;
+use crate::collation::Collation;
 use crate::collation::external::{NULL_COLUMN, push_part, write_column};
-use crate::{Charset, Collation, Dialect};
+use crate::name::Dialect;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Side {

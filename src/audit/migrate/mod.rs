@@ -16,8 +16,9 @@ pub use self::column::{KeyColumn, Nulls};
 pub use self::finding::{Finding, Group, Overflow, Reordering, Summary, Unrepresentable};
 pub use self::reason::Reason;
 pub use self::row::Row;
+use crate::collation::Spill;
 use crate::collation::external::{NULL_COLUMN, Records, check_width};
-use crate::{Error, Result, Spill};
+use crate::error::{Error, Result};
 
 /// Losses go through the first sort too, under keys that start with these, to come out first.
 const UNREPRESENTABLE: u8 = NULL_COLUMN - 2;

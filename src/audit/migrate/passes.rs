@@ -8,7 +8,7 @@ use super::{
     Unrepresentable, reason, row,
 };
 use crate::collation::external::{push_number, push_part, take_number, take_part};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const MOST_LISTED_ROWS: u64 = 100_000;
 const MOST_LISTED_BYTES: usize = 16 << 20;

@@ -8,8 +8,9 @@ use std::fmt;
 
 use super::Row;
 use super::column::{Key, Side};
+use crate::collation::Collation;
+use crate::error::Result;
 use crate::text::Normalization::{Nfc, Nfd, Nfkc};
-use crate::{Collation, Result};
 
 /// How many of a group's distinct values are compared with its first.
 const MOST_COMPARED: usize = 16;

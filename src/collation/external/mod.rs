@@ -11,8 +11,8 @@ use std::{fmt, io};
 pub(crate) use self::records::Records;
 pub(crate) use self::runs::{push_number, push_part, take_number, take_part};
 use super::Collation;
+use crate::error::{Error, ErrorKind, Result};
 use crate::order::Form;
-use crate::{Error, ErrorKind, Result};
 
 /// How much memory a [`Sorter`] or a [`Migration`](crate::audit::Migration) may fill, and where the
 /// rest goes. By default everything stays in memory.

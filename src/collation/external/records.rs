@@ -5,7 +5,7 @@ use std::fmt;
 use super::Spill;
 use super::batch::Batch;
 use super::runs::{BUFFER_BYTES, Runs};
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(crate) struct Records {
     spill: Spill,

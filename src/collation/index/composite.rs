@@ -2,7 +2,7 @@
 
 use super::range::escaped;
 use super::{KeyRange, prefix_end};
-use crate::{Collation, Input};
+use crate::collation::{Collation, Input};
 
 /// The first byte of a column. It is never inverted.
 const NULL_FIRST: u8 = 1;

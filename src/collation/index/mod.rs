@@ -12,7 +12,8 @@ mod stems;
 pub use composite::{ColumnOrder, CompositeKey};
 pub use range::KeyRange;
 
-use super::{Collation, Input, Matching, Pad};
+use super::{Collation, Input, Matching};
+use crate::attributes::Pad;
 use crate::order::{Form, Order, scan};
 
 /// Up to this many characters, every prefix is tried as a separator.

@@ -7,9 +7,10 @@
 //! letters do.
 
 use super::prefix_end;
+use crate::attributes::Pad;
 use crate::collation::letter::Letter;
 use crate::collation::like::Likeness;
-use crate::collation::{Collation, Encoded, Matching, Pad};
+use crate::collation::{Collation, Encoded, Matching};
 use crate::order::scan;
 
 /// Past this many letters, more of a prefix hardly narrows a range.

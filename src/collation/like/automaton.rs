@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Likeness;
 use super::likeness::Identity;
 use super::pattern::Token;
-use crate::Collation;
+use crate::collation::Collation;
 use crate::collation::letter::Letter;
 use crate::order::Form;
 

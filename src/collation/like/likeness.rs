@@ -3,9 +3,11 @@
 use smallvec::SmallVec;
 
 use super::recorded::Classes;
+use crate::attributes::Strength;
+use crate::collation::Collation;
 use crate::collation::letter::Letter;
+use crate::name::Dialect;
 use crate::order::{Form, Mode, Sink};
-use crate::{Collation, Dialect, Strength};
 
 /// How the literal parts of a pattern match.
 #[derive(Clone, Copy)]

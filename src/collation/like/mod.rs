@@ -18,8 +18,9 @@ use self::runs::Runs;
 use super::index::KeyRange;
 use super::letter::{Letter, Reader};
 use super::{Collation, Input};
+use crate::error::Result;
+use crate::name::Dialect;
 use crate::order::Form;
-use crate::{Dialect, Result};
 
 /// A compiled LIKE pattern. Threads can share it.
 ///

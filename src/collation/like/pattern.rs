@@ -1,9 +1,11 @@
 //! The syntax of patterns.
 
 use super::{Like, Matching};
+use crate::collation::Collation;
 use crate::collation::letter::{Kind, Letter};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 use crate::order::Form;
-use crate::{Collation, Dialect, Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) enum Token {

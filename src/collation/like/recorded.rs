@@ -4,7 +4,7 @@
 use std::sync::{LazyLock, OnceLock};
 
 use super::likeness::Identity;
-use crate::Charset;
+use crate::charset::Charset;
 use crate::collation::letter::{Kind, Letter};
 
 static FILE: &str = include_str!("../../../compat/like/classes.tsv");

@@ -8,7 +8,7 @@ use std::ops::{ControlFlow, Range};
 use smallvec::SmallVec;
 
 use super::pattern::Token;
-use crate::Collation;
+use crate::collation::Collation;
 use crate::collation::letter::{Kind, Letter};
 use crate::order::{Form, Mode, Sink};
 

@@ -8,8 +8,8 @@ use super::likeness::Identity;
 use super::runs::Run;
 use super::{Likeness, Matching};
 use crate::collation::letter::Kind;
+use crate::collation::{Collation, Input};
 use crate::order::Form;
-use crate::{Collation, Input};
 
 impl Collation {
     /// Whether `text` is [LIKE](crate::Like) `prefix`, taken literally, and then `%`.

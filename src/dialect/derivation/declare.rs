@@ -1,7 +1,10 @@
 //! CHARACTER SET and COLLATE clauses.
 
 use super::{Coercibility, Operand, Rules};
-use crate::{Charset, Collation, Dialect, Error, ErrorKind, Result};
+use crate::charset::Charset;
+use crate::collation::Collation;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 impl Rules {
     /// The collation of a schema, table or column that is declared with these clauses, inside

@@ -22,7 +22,10 @@ mod others;
 
 use std::fmt;
 
-use crate::{Catalog, Collation, Dialect, Error, ErrorKind, Result};
+use crate::collation::Collation;
+use crate::dialect::Catalog;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 /// How firmly an expression holds to its collation, the firmest first.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]

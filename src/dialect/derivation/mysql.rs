@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use super::{Coercibility, Operand, Rules};
-use crate::{Charset, Dialect, Result};
+use crate::charset::Charset;
+use crate::error::Result;
+use crate::name::Dialect;
 
 /// The result of an operation, or `None` for an illegal mix.
 pub(super) fn derive(rules: &Rules, first: &Operand, rest: &[&Operand]) -> Result<Option<Operand>> {

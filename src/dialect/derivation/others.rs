@@ -1,7 +1,7 @@
 //! Derivation in PostgreSQL, Firebird, SQLite and CUBRID. `None` is an illegal mix.
 
 use super::{Coercibility, Operand, Operation, Rules};
-use crate::Result;
+use crate::error::Result;
 
 /// The first of the operands that hold most firmly to their collations.
 fn firmest<'a>(first: &'a Operand, rest: &[&'a Operand]) -> &'a Operand {

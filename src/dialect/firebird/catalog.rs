@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::order::narrow::damaged;
-use crate::{Pad, Result};
+use crate::attributes::Pad;
+use crate::error::Result;
+use crate::order::firebird::damaged;
 
 #[derive(Deserialize)]
 pub(super) struct Rows {

@@ -4,7 +4,9 @@ use icu_locale_core::Locale;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::catalog::{Kind, Row, rows};
-use crate::{Error, ErrorKind, Pad, Result, name};
+use crate::attributes::Pad;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name;
 
 /// The attributes that are on or off. Each one's place is its bit.
 const SWITCHES: [&str; 6] = [

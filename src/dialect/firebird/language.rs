@@ -1,6 +1,6 @@
 //! The languages of Firebird's legacy collations, which the server's catalog does not state.
 
-use crate::CollationInfo;
+use crate::collation::CollationInfo;
 
 /// Each tag with its collations. Those that are not here serve no one language.
 const LANGUAGES: &[(&str, &str)] = &[

@@ -10,10 +10,14 @@ use self::catalog::{Kind, rows};
 use self::definition::{AI, CI, Definition, NUMERIC};
 pub(crate) use self::language::language;
 use super::{Catalog, Entry, Recipe, icu};
-use crate::collation::split_modifiers;
+use crate::attributes::{Pad, Strength};
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity, split_modifiers};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 use crate::order::Order;
-use crate::order::narrow::{Folded, Legacy, Simple, Trailing, damaged, hex_pairs};
-use crate::{Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, Pad, Result, Strength};
+use crate::order::firebird::{Folded, Legacy, damaged, hex_pairs};
+use crate::order::simple::{Simple, Trailing};
 
 static LEGACY: &str = include_str!("../../../compat/firebird/legacy.txt");
 static KSC_MOVES: &str = include_str!("../../../compat/firebird/ksc_dictionary.txt");

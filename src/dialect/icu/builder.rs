@@ -3,7 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::{CASE_FIRST, MAX_VARIABLE, SHIFTED, STRENGTHS, SWITCH, Values};
-use crate::{CaseFirst, Catalog, Collation, MaxVariable, Pad, Result, Strength};
+use crate::attributes::{Pad, Strength};
+use crate::collation::Collation;
+use crate::dialect::Catalog;
+use crate::error::Result;
+use crate::order::icu::{CaseFirst, MaxVariable};
 
 /// Chooses the options of an ICU collation. What is not set has the locale's default.
 ///

@@ -13,8 +13,10 @@ use icu_locale_fallback::LocaleFallbacker;
 use icu_locale_fallback::provider::LocaleLikelySubtagsLanguageV1;
 use icu_provider::prelude::*;
 
+use crate::data::IcuData;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name;
 use crate::order::icu::Spec;
-use crate::{Error, ErrorKind, IcuData, Result, name};
 
 /// Each list is of words with spaces between.
 #[derive(Default, serde::Deserialize)]

@@ -9,11 +9,12 @@ use icu_locale_core::subtags::{Language, Variants, variant};
 pub(crate) use locales::likely_script;
 
 use super::{Catalog, Entry, Recipe};
-use crate::order::icu::{Settings, Spec};
-use crate::{
-    CaseFirst, Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, MaxVariable, Result,
-    Strength,
-};
+use crate::attributes::Strength;
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
+use crate::order::icu::{CaseFirst, MaxVariable, Settings, Spec};
 
 type Values<T> = &'static [(&'static str, T)];
 
@@ -132,11 +133,11 @@ pub(super) fn list(catalog: &Catalog, _: Dialect) -> Result<Vec<Entry>> {
 
 fn parse(tag: &str) -> Result<Locale> {
     let lower = tag.to_ascii_lowercase();
-    let spelt = match lower.strip_prefix("root") {
+    let normal = match lower.strip_prefix("root") {
         Some(rest) if rest.is_empty() || rest.starts_with('-') => format!("und{rest}"),
         _ => lower,
     };
-    let locale = Locale::try_from_str(&spelt).map_err(|_| {
+    let locale = Locale::try_from_str(&normal).map_err(|_| {
         let message = format!("{tag:?} is not a BCP 47 tag");
         Error::new(ErrorKind::UnknownName, message)
             .with_hint("write it with hyphens, as in icu:de-AT or icu:en-u-ks-level2-kn")
@@ -154,7 +155,7 @@ fn parse(tag: &str) -> Result<Locale> {
         return refuse("an extension that means nothing to a collation");
     }
     // The parser keeps the first of two values for a key, and says nothing.
-    let keys = spelt.split_once("-u-").map_or("", |(_, keys)| keys);
+    let keys = normal.split_once("-u-").map_or("", |(_, keys)| keys);
     let written = keys.split('-').filter(|subtag| subtag.len() == 2).count();
     if written > extensions.unicode.keywords.iter().count() {
         return refuse("a key twice");

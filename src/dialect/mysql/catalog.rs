@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::{Dialect, Error, ErrorKind, Result, name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
 
 type Text = &'static str;
 

@@ -10,9 +10,13 @@ pub use weight_string::WeightStrings;
 
 use self::catalog::Member;
 use super::{Catalog, Entry, Recipe};
+use crate::attributes::{Pad, Strength};
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
+use crate::error::Result;
+use crate::name::Dialect;
 use crate::order::Order;
 use crate::order::table::{Level, Quirk, Rewrite, Rewritten, Settings, TableOrder, embedded};
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Pad, Result, Strength};
 
 /// The collation with this bare name, if the dialect has it.
 pub(super) fn find(_: &Catalog, dialect: Dialect, name: &str) -> Result<Option<Entry>> {

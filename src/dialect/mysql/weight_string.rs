@@ -4,9 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Weighted, catalog};
+use crate::charset::Charset;
+use crate::collation::{Collation, Input};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 use crate::order::Form;
 use crate::order::table::Rewritten;
-use crate::{Charset, Collation, Dialect, Error, ErrorKind, Input, Result};
 
 enum Weigher {
     Bytes,
@@ -75,7 +78,7 @@ impl WeightStrings {
             }
             Weigher::Weighted(Weighted::Rewritten(order), _) => order.weight_string(text, form),
             Weigher::UpToNul(order) => {
-                let len = self.spell(text, form)?.len();
+                let len = self.encode(text, form)?.len();
                 let head = text.split(|&byte| byte == 0).next().unwrap_or_default();
                 order.weight_string(head, form).map(|mut string| {
                     string.resize(len, b' ');
@@ -84,11 +87,11 @@ impl WeightStrings {
             }
             Weigher::Bytes | Weigher::CodePoints(_) => None,
         };
-        // Spelling the text out also finds the place of any fault.
-        string.map_or_else(|| self.spell(text, form), Ok)
+        // Encoding the text also finds the place of any fault.
+        string.map_or_else(|| self.encode(text, form), Ok)
     }
 
-    fn spell(&self, text: &[u8], form: Form) -> Result<Vec<u8>> {
+    fn encode(&self, text: &[u8], form: Form) -> Result<Vec<u8>> {
         let source = match form {
             Form::Utf8 => Charset::utf8(),
             Form::Encoded => self.charset,

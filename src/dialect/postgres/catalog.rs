@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::encoding::Encoding;
-use crate::{Error, ErrorKind, Result, name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name;
 
 #[derive(Deserialize)]
 pub(super) struct Locales {

@@ -4,7 +4,8 @@ use super::encoding::{Encoding, UTF8};
 use super::options::{Options, invalid, quote};
 use super::{icu, is_windows_locale, libc};
 use crate::collation::Casing;
-use crate::{Error, ErrorKind, Result, name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name;
 
 pub(super) struct Definition {
     pub provider: Provider,

@@ -1,6 +1,8 @@
 //! The encodings that a PostgreSQL database can have.
 
-use crate::{Charset, Error, ErrorKind, Result, name};
+use crate::charset::Charset;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name;
 
 /// A server encoding.
 #[derive(Clone, Copy, Eq, PartialEq)]

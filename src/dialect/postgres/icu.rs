@@ -4,7 +4,8 @@ use super::encoding::Encoding;
 use super::options::invalid;
 use super::{catalog, rules};
 use crate::dialect::{Catalog, Entry, icu};
-use crate::{Dialect, Error, ErrorKind, Result, name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::{self, Dialect};
 
 pub(super) struct Locale {
     pub tag: String,

@@ -3,10 +3,12 @@
 use super::catalog::{self, GlibcLocale};
 use super::encoding::{Encoding, UTF8};
 use super::windows;
-use crate::collation::Casing;
+use crate::attributes::Strength;
+use crate::collation::{Casing, CollationInfo, Fidelity};
 use crate::dialect::{Entry, Recipe};
+use crate::error::Result;
+use crate::name::{self, Dialect};
 use crate::order::glibc;
-use crate::{CollationInfo, Dialect, Fidelity, Result, Strength, name};
 
 /// The locales whose order in a legacy encoding is not that of the same text in UTF-8.
 const DEPARTING: [&str; 3] = ["ja_JP.EUC-JP", "ko_KR.EUC-KR", "uz_UZ.ISO-8859-1"];

@@ -1,6 +1,5 @@
 //! PostgreSQL: the providers `libc`, `icu` and `builtin`, and the options of `CREATE COLLATION`.
 
-mod case;
 mod catalog;
 mod definition;
 mod encoding;
@@ -17,7 +16,10 @@ use self::encoding::{Encoding, UTF8};
 pub(crate) use self::sql::{NONDETERMINISTIC_LIMITS, sql};
 pub(crate) use self::windows::is_windows_locale;
 use super::{Catalog, Entry, Recipe};
-use crate::{CollationInfo, Dialect, Fidelity, Result, Strength};
+use crate::attributes::Strength;
+use crate::collation::{CollationInfo, Fidelity};
+use crate::error::Result;
+use crate::name::Dialect;
 
 /// The collation with this bare name, if the dialect has it.
 pub(super) fn find(catalog: &Catalog, _: Dialect, name: &str) -> Result<Option<Entry>> {

@@ -1,7 +1,7 @@
 //! The options of `CREATE COLLATION`, as a name spells them: `BASE,option=value,…`, or in the
 //! statement's own form, `(option = 'value', …)`.
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// What a name says, before any of it is checked.
 #[derive(Default)]

@@ -6,10 +6,13 @@ use std::sync::{Arc, LazyLock};
 
 use icu_locale_core::Locale;
 
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Entry, Recipe};
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 use crate::order::Order;
-use crate::order::table::rules;
-use crate::{Charset, CollationInfo, Dialect, Error, ErrorKind, Fidelity, Result};
+use crate::order::table::tailoring;
 
 const NOTE: &str = "it is compiled from the rules of CLDR 41 on Unicode's default table, which \
     places symbols, Han and new characters otherwise than ICU does";
@@ -82,7 +85,7 @@ pub(super) fn entry(tag: &str, more: &str, charset: Charset) -> Result<Entry> {
         return Err(Error::new(ErrorKind::InvalidRule, "the rules hold a NUL"));
     }
     let texts = [rules_of(&locale, kind.as_deref())?, more, &settings];
-    let (fidelity, version) = (Fidelity::Approximate, rules::DATA_VERSION);
+    let (fidelity, version) = (Fidelity::Approximate, tailoring::DATA_VERSION);
     let mut info = CollationInfo::new(Dialect::Postgres, tag, charset, fidelity, version);
     (info.locale, info.note) = (Some(locale.id.to_string()), Some(NOTE.into()));
     let key = texts.join(BETWEEN_TEXTS.encode_utf8(&mut [0; 4]));
@@ -92,5 +95,5 @@ pub(super) fn entry(tag: &str, more: &str, charset: Charset) -> Result<Entry> {
 
 fn load(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
     let texts: Vec<&str> = key.split(BETWEEN_TEXTS).collect();
-    Ok(rules::compile(&texts, charset)?.order)
+    Ok(tailoring::compile(&texts, charset)?.order)
 }

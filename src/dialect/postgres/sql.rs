@@ -4,7 +4,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::definition::{Definition, Provider};
 use super::options::quote;
-use crate::{CollationInfo, Dialect, Error, ErrorKind, Result};
+use crate::collation::CollationInfo;
+use crate::error::{Error, ErrorKind, Result};
+use crate::name::Dialect;
 
 /// PostgreSQL cuts identifiers to this many bytes.
 const LONGEST_IDENTIFIER: usize = 63;
@@ -70,7 +72,7 @@ pub(crate) fn sql(info: &CollationInfo) -> Result<Sql> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Catalog;
+    use crate::dialect::Catalog;
 
     fn sql(name: &str) -> (String, Option<String>) {
         let sql = super::sql(&Catalog::new().info(name).unwrap()).unwrap();

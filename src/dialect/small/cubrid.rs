@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Entry, Recipe};
+use crate::error::Result;
+use crate::name::Dialect;
 use crate::order::Order;
-use crate::order::narrow::{Simple, Trailing};
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Result};
+use crate::order::simple::{Simple, Trailing};
 
 /// In order of their ids, from 0.
 pub(super) const NAMES: &[&str] = &[

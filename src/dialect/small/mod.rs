@@ -9,7 +9,9 @@ mod sqlserver;
 
 pub(crate) use self::sqlserver::utf8_names as sqlserver_utf8_names;
 use super::{Catalog, Entry};
-use crate::{CollationInfo, Dialect, Fidelity, Result, name};
+use crate::collation::{CollationInfo, Fidelity};
+use crate::error::Result;
+use crate::name::{self, Dialect};
 
 pub(super) fn find(catalog: &Catalog, dialect: Dialect, name: &str) -> Result<Option<Entry>> {
     match dialect {

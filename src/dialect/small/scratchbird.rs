@@ -1,8 +1,11 @@
 //! ScratchBird's collations, which are MySQL's and ICU's under other names.
 
 use super::borrowed;
+use crate::attributes::Pad;
+use crate::charset::Charset;
 use crate::dialect::{Catalog, Entry, icu, mysql};
-use crate::{Charset, Dialect, Pad, Result, name};
+use crate::error::Result;
+use crate::name::{self, Dialect};
 
 /// Any other locale resolves too.
 pub(super) const NAMES: &[&str] = &[

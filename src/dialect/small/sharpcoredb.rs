@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use super::borrowed;
+use crate::attributes::Pad;
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Catalog, Entry, Recipe, icu};
-use crate::order::narrow::{Simple, Trailing};
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Pad, Result};
+use crate::error::Result;
+use crate::name::Dialect;
+use crate::order::simple::{Simple, Trailing};
 
 pub(super) const NAMES: &[&str] = &["BINARY", "NOCASE", "RTRIM", "UNICODE"];
 

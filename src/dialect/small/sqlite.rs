@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::attributes::Pad;
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Entry, Recipe};
-use crate::order::narrow::Nocase;
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Pad};
+use crate::name::Dialect;
+use crate::order::nocase::Nocase;
 
 pub(super) const NAMES: &[&str] = &["BINARY", "NOCASE", "RTRIM"];
 

@@ -1,8 +1,12 @@
 //! SQL Server's names, resolved by their parts to the nearest ICU collation.
 
 use super::borrowed;
+use crate::attributes::Pad;
+use crate::charset::Charset;
+use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Catalog, Entry, Recipe, icu};
-use crate::{Charset, CollationInfo, Dialect, Fidelity, Pad, Result, name};
+use crate::error::Result;
+use crate::name::{self, Dialect};
 
 /// Each designator with its locale, its code page, and the version in its oldest name. One that
 /// starts with `SQL_` has its code page in the name.

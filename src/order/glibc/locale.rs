@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::code;
 use super::format::{self, Element, Family, Header, LEVELS, Pages};
 use super::guesses::Guesses;
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(super) static PACK: &[u8] = include_bytes!("../../../compat/glibc/orders.bin");
 
@@ -21,7 +21,7 @@ pub(super) const SEVERAL: u32 = 4;
 /// The part of a summary that holds flags. The rest is the first-level code, or 0 for none.
 pub(super) const FLAGS: u32 = 0xFF;
 
-/// The characters that UTF-8 spells in one or two bytes.
+/// The characters that UTF-8 encodes in one or two bytes.
 const NEAR: usize = 0x800;
 
 /// An element's codes: a word with the count on each level, then the codes themselves.

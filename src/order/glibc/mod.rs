@@ -23,7 +23,8 @@ pub use self::format::{Element, Family, Header, LEVELS, Level, write_pack, write
 use self::levels::Line;
 use self::locale::{Codes, Locale, STARTS};
 use super::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
-use crate::{Charset, Result};
+use crate::charset::Charset;
+use crate::error::Result;
 
 /// The order of the recorded locale `name`, such as `sv_SE`, for text in `charset`.
 pub(crate) fn load(name: &str, charset: Charset) -> Result<Arc<dyn Order>> {

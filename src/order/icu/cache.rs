@@ -10,8 +10,9 @@ use super::mappings::Mappings;
 use super::settings::RunCode;
 use super::weigher::{Element, Ties, Weigher};
 use super::{Settings, Spec};
+use crate::attributes::Strength;
+use crate::error::Result;
 use crate::order::Lead;
-use crate::{Result, Strength};
 
 const CLUSTERS: usize = 1 << 13;
 const ELEMENTS: usize = 1 << 16;

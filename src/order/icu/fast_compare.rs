@@ -7,7 +7,7 @@ use super::Icu;
 use super::cache::{Cache, Clusters, Entry, is_continuation};
 use super::settings::RunCode;
 use super::weigher::Element;
-use crate::Strength;
+use crate::attributes::Strength;
 use crate::order::Mode;
 
 /// The order, if the first characters that differ settle it, as they nearly always do in a sort.

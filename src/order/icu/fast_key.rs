@@ -7,7 +7,7 @@ use super::cache::{Cache, Clusters};
 use super::plain::LEVEL_SEPARATOR;
 use super::settings::RunCode;
 use super::weigher::Element;
-use crate::Strength;
+use crate::attributes::Strength;
 use crate::order::Sink;
 
 /// Writes the levels that the cache knows. False if the text must be handed over.

@@ -5,7 +5,7 @@ use icu_collections::char16trie::Char16Trie;
 use icu_provider::DataPayload;
 
 use super::Spec;
-use crate::Result;
+use crate::error::Result;
 
 /// The root table, and a tailoring on top of it.
 pub(super) struct Mappings {

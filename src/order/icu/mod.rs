@@ -29,7 +29,7 @@ use self::cache::Cache;
 use self::padded::Padding;
 use self::plain::Plain;
 use super::{Form, Lead, Leading, Mode, Order, Sink, scan};
-use crate::Result;
+use crate::error::Result;
 
 /// An ICU collation on UTF-8. Each ill-formed sequence weighs as U+FFFD.
 struct Icu {

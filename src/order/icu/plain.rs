@@ -14,8 +14,9 @@ use smallvec::SmallVec;
 use super::settings::Level;
 use super::spec::Provider;
 use super::{CaseFirst, MaxVariable, Settings, Spec};
+use crate::attributes::Strength;
+use crate::error::Result;
 use crate::order::Sink;
-use crate::{Result, Strength};
 
 /// Stands between the levels of a key, and nowhere else.
 pub(super) const LEVEL_SEPARATOR: u8 = 1;

@@ -1,6 +1,6 @@
 //! The options of an ICU collation, and the levels that they give its keys.
 
-use crate::Strength;
+use crate::attributes::Strength;
 
 /// Which case sorts first where two strings differ in nothing else.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]

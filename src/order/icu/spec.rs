@@ -12,9 +12,10 @@ use icu_provider::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Icu, Settings, transcoded};
-use crate::data::damaged;
+use crate::charset::Charset;
+use crate::data::{IcuData, damaged};
+use crate::error::Result;
 use crate::order::Order;
-use crate::{Charset, IcuData, Result};
 
 type Id = DataIdentifierCow<'static>;
 

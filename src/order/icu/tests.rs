@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::dialect::Recipe;
+use crate::dialect::{Catalog, Recipe};
+use crate::name::Dialect;
 use crate::order::Form;
-use crate::{Catalog, Dialect};
 
 fn open(name: &str) -> Icu {
     match Catalog::new().entry(name).unwrap().recipe {

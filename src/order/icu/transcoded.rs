@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Icu;
-use crate::Charset;
+use crate::charset::Charset;
 use crate::order::{Form, Mode, Order, Sink};
 
 pub(super) fn in_charset(icu: Arc<Icu>, charset: Charset) -> Arc<dyn Order> {

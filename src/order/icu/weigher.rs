@@ -14,8 +14,9 @@ use super::fast_key;
 use super::mappings::{COMMON, Mapping, Mappings, Table};
 use super::plain::Plain;
 use super::{CaseFirst, Settings, Spec};
+use crate::attributes::Strength;
+use crate::error::Result;
 use crate::order::Sink;
-use crate::{Result, Strength};
 
 /// One weight at each level, as the settings have it compared and written. Zero is no weight.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

@@ -7,8 +7,10 @@ use icu_normalizer::properties::CanonicalCombiningClassMap;
 use smallvec::SmallVec;
 
 use super::weights::{Style, Table};
+use crate::charset::Charset;
+use crate::data::IcuData;
+use crate::error::Result;
 use crate::order::Form;
-use crate::{Charset, IcuData, Result};
 
 /// Added to the code point of a character that the charset lacks.
 pub(super) const FOREIGN: u32 = 0x8000_0000;

@@ -10,11 +10,11 @@ use crate::order::Sink;
 /// Ends a level that is not padded, if another follows.
 pub(super) const SEPARATOR: u8 = 1;
 const FIRST_LEAD: u8 = 2;
-/// Leads the weights of foreign characters and ill-formed bytes.
+/// The lead byte of the weights of foreign characters and ill-formed bytes.
 const UNLISTED: u8 = 0xFE;
-/// Follows the code of a weight, to spell one that lies between it and the next.
+/// Follows the code of a weight, to encode one that lies between it and the next.
 const BETWEEN: u8 = 0xFF;
-/// Two leads are kept for padding.
+/// Two lead bytes are kept for padding.
 const LEADS: usize = (UNLISTED - FIRST_LEAD) as usize - 2;
 const BASE: u32 = 255;
 
@@ -46,7 +46,7 @@ fn number(number: u32, out: &mut impl FnMut(u8)) {
 }
 
 /// From where a zone of primary weights starts: how many of their low bits are mostly zero, and
-/// how many weights to give each lead byte while those last (none: one lead for the whole zone).
+/// how many weights to give each lead byte while those last (none: one for the whole zone).
 type Zone = (u32, u8, Option<u32>);
 
 fn zones(style: Style) -> &'static [Zone] {
@@ -78,7 +78,7 @@ fn zones(style: Style) -> &'static [Zone] {
 }
 
 /// The weights that share a first byte.
-struct Lead {
+struct LeadByte {
     start: u32,
     byte: u8,
     shift: u8,
@@ -88,7 +88,7 @@ struct Lead {
 /// Spells primary weights in bytes that compare as the weights do: one byte for the space and for
 /// ASCII letters and digits, two for most others.
 pub(super) struct Coder {
-    leads: Vec<Lead>,
+    leads: Vec<LeadByte>,
     /// The weight of the space, and its byte. The two bytes below are for padding.
     space: Option<(u64, u8)>,
 }
@@ -117,14 +117,14 @@ impl Coder {
         let lead = |(at, (start, last)): (usize, (u32, u32))| {
             let after_padding = space.is_some_and(|space| start >= space);
             let shift = zone(start).1;
-            Lead {
+            LeadByte {
                 start,
                 byte: FIRST_LEAD + at as u8 + 2 * u8::from(after_padding),
                 shift,
                 trails: digit_count((last - start) >> shift),
             }
         };
-        let leads: Vec<Lead> = spans(&starts).into_iter().enumerate().map(lead).collect();
+        let leads: Vec<LeadByte> = spans(&starts).into_iter().enumerate().map(lead).collect();
         let space = leads.iter().find(|lead| Some(lead.start) == space);
         let space = space.map(|lead| (lead.start.into(), lead.byte));
         Self { leads, space }
@@ -205,7 +205,7 @@ impl<'a> PrimaryWriter<'a> {
         }
     }
 
-    /// Writes weights that are spelt already, in the top `len` bytes of `code`.
+    /// Writes weights that are encoded already, in the top `len` bytes of `code`.
     #[inline]
     pub fn push_code(&mut self, code: u32, len: usize, is_space: bool, sink: &mut Sink<'_>) {
         if is_space && self.pad.is_some() {
@@ -227,7 +227,7 @@ impl<'a> PrimaryWriter<'a> {
     }
 }
 
-/// How a level after the first is spelt. Nearly all its weights are the common one, so a run of
+/// How a level after the first is encoded. Nearly all its weights are the common one, so a run of
 /// those is one byte, whose range tells whether a lower weight, padding or a higher one follows.
 #[derive(Clone, Copy)]
 pub(super) struct LowerCoder {

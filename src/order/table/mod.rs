@@ -10,9 +10,9 @@ mod levels;
 mod order;
 mod quick;
 mod rewritten;
-pub mod rules;
 mod scanner;
 mod store;
+pub(crate) mod tailoring;
 #[cfg(test)]
 mod tests;
 mod weights;

@@ -12,7 +12,7 @@ use super::levels::{FINE_BITS, Level, Quirk, Settings};
 use super::quick::{self, Entry, Outcome, Quick};
 use super::scanner::{self, Scanner};
 use super::weights::{self, Element, Style, Table};
-use crate::Charset;
+use crate::charset::Charset;
 use crate::order::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
 
 /// What is known of a level after the first.
@@ -135,12 +135,12 @@ impl TableOrder {
     /// The weights of a level after the first, in the order of the text.
     fn level<'a>(&'a self, level: Level, text: &'a [u8], form: Form) -> impl Iterator<Item = u64> {
         let is_identical = level == Level::Identical;
-        let (weighed, spelt) = if is_identical {
+        let (weighed, encoded) = if is_identical {
             (&[][..], text)
         } else {
             (text, &[][..])
         };
-        let codes = self.codes(spelt, form).map(|code| u64::from(code) + 1);
+        let codes = self.codes(encoded, form).map(|code| u64::from(code) + 1);
         let weights = self
             .settings
             .weights(level, self.lower_elements(weighed, form));
@@ -190,11 +190,11 @@ impl TableOrder {
         let is_loose =
             |part| self.settings.nfd.is_some_and(|nfd| nfd.class(part) != 0) || self.is_digit(part);
         let plays = |part, role| self.table.role(part) & role != 0 || is_loose(part);
-        let leads = parts.iter().any(|&part| plays(part, weights::LEADS));
+        let precedes = parts.iter().any(|&part| plays(part, weights::PRECEDES));
         let follows = parts
             .first()
             .is_some_and(|&part| plays(part, weights::FOLLOWS));
-        flag(leads, quick::LEADS) | flag(follows, quick::FOLLOWS)
+        flag(precedes, quick::PRECEDES) | flag(follows, quick::FOLLOWS)
     }
 
     fn is_digit(&self, code: u32) -> bool {
@@ -314,7 +314,7 @@ impl TableOrder {
             if ties & quick::FOLLOWS == 0 {
                 fresh = at;
             }
-            is_open = ties & quick::LEADS != 0;
+            is_open = ties & quick::PRECEDES != 0;
             at += len;
         }
         let is_unsure = self.settings.nfd.is_some() || at < text.len();
@@ -347,7 +347,7 @@ impl TableOrder {
         most.max(4 * self.charset.pad().len()) * if self.settings.nfd.is_some() { 4 } else { 1 }
     }
 
-    /// The weights of `text` as MySQL's `WEIGHT_STRING` spells them, with `separator` between
+    /// The weights of `text` as MySQL's `WEIGHT_STRING` encodes them, with `separator` between
     /// levels. There are none for a text that is not all in the charset.
     pub fn weight_string(&self, text: &[u8], form: Form, separator: &[u8]) -> Option<Vec<u8>> {
         let style = self.table.style;
@@ -424,11 +424,11 @@ impl Order for TableOrder {
     }
 
     fn contractions(&self) -> Vec<String> {
-        let spell = |(key, _): &(weights::Sequence, _)| {
+        let decode = |(key, _): &(weights::Sequence, _)| {
             let codes = key.prefix.iter().chain(&key.codes);
             codes.map(|&code| self.char_of(code)).collect()
         };
-        self.table.sequences.iter().filter_map(spell).collect()
+        self.table.sequences.iter().filter_map(decode).collect()
     }
 
     fn max_key_len(&self, chars: usize) -> usize {
@@ -458,7 +458,7 @@ impl Order for TableOrder {
                 .and_then(|weight| weight.try_into().ok())
                 .unwrap_or(0),
             is_whole: weights.next().is_none(),
-            is_open: ties & quick::LEADS != 0,
+            is_open: ties & quick::PRECEDES != 0,
             joins: ties & quick::FOLLOWS != 0,
         }
     }

@@ -14,8 +14,8 @@ pub(super) type Entry = u32;
 
 const LEN: Entry = 3;
 /// What follows the character may change its weights.
-pub(super) const LEADS: Entry = 1 << 2;
-/// The character may change the weights of one that [`LEADS`].
+pub(super) const PRECEDES: Entry = 1 << 2;
+/// The character may change the weights of one that [`PRECEDES`].
 pub(super) const FOLLOWS: Entry = 1 << 3;
 const EXPANDS: Entry = 1 << 4;
 const SPACE: Entry = 1 << 5;
@@ -25,9 +25,9 @@ const SLOW: Entry = 1 << 6;
 const PARTIAL: Entry = 1 << 7;
 
 const FLAGS: Entry = 0xFF;
-const UNKNOWN: Entry = SLOW | LEADS | FOLLOWS;
+const UNKNOWN: Entry = SLOW | PRECEDES | FOLLOWS;
 
-/// The entry for a character with these primary `weights`, which are spelt as `code`.
+/// The entry for a character with these primary `weights`, which are encoded as `code`.
 pub(super) fn entry(weights: &[u64], code: &[u8], space: Option<u64>, ties: Entry) -> Entry {
     let has_space = space.is_some_and(|space| weights.contains(&space));
     let kind = match (weights.len(), has_space) {
@@ -122,7 +122,7 @@ impl Quick {
     /// Whether the entry of the character that ends at `next` cannot be used.
     #[inline(always)]
     fn is_slow(&self, entry: Entry, text: &[u8], next: usize, source: &impl Source) -> bool {
-        entry & (SLOW | LEADS) != 0 && (entry & SLOW != 0 || self.follows(text, next, source))
+        entry & (SLOW | PRECEDES) != 0 && (entry & SLOW != 0 || self.follows(text, next, source))
     }
 
     /// The order of two strings, if the bytes at which they first differ are enough to tell it.

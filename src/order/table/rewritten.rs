@@ -10,7 +10,7 @@ use super::key::{Coder, PrimaryWriter};
 use super::levels::Settings;
 use super::order::TableOrder;
 use super::weights::{Element, Style, Table};
-use crate::Charset;
+use crate::charset::Charset;
 use crate::order::{Form, Mode, Order, Sink, padding, scan};
 
 /// A weight below [`UNLISTED`] is a byte.
@@ -235,8 +235,8 @@ impl Order for Rewritten {
             return self.table.contractions();
         }
         let pairs = thai::LEADING_VOWELS.flat_map(|v| thai::CONSONANTS.map(move |c| [v, c]));
-        let spell = |pair: [u32; 2]| pair.iter().map(|&c| self.table.char_of(c)).collect();
-        pairs.filter_map(spell).collect()
+        let decode = |pair: [u32; 2]| pair.iter().map(|&c| self.table.char_of(c)).collect();
+        pairs.filter_map(decode).collect()
     }
 
     fn max_key_len(&self, chars: usize) -> usize {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::weights::{Element, Run, Sequence, Style, Table};
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 static PACKS: [&[u8]; 3] = [
     include_bytes!("../../../compat/mariadb/tables.bin"),

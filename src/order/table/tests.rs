@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{Level, Quirk, Settings, TableOrder, embedded};
-use crate::Charset;
+use crate::charset::Charset;
 use crate::order::{Form, Mode, Order, Sink};
 
 const PIECES: &str = "a|A|c|h|C|H|s|ß|z|d|l|j|·| | |\t|\0|\u{1}|-|é|É|å|æ|č|\u{301}|\u{306}|и|й|я|α|ก|เ|か|ー|中|가|😀|\u{FFFD}";
@@ -20,7 +20,7 @@ fn text(rng: &mut Rng, pieces: &[&str], start: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn the_fast_path_agrees_with_the_plain_one() -> crate::Result<()> {
+fn the_fast_path_agrees_with_the_plain_one() -> crate::error::Result<()> {
     let three = vec![Level::Secondary, Level::Tertiary];
     let (mut rng, all) = (Rng::with_seed(4), Vec::from_iter(PIECES.split('|')));
     for (table, charset, levels) in [

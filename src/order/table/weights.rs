@@ -24,7 +24,7 @@ impl Element {
     pub const QUATERNARY_SHIFT: u32 = 14;
 }
 
-/// Where a table's primary weights lie, which decides how keys spell them.
+/// Where a table's primary weights lie, which decides how keys encode them.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub enum Style {
     /// One byte.
@@ -90,7 +90,7 @@ impl Found<'_> {
 }
 
 /// The code is in a sequence or its prefix, and not last.
-pub(super) const LEADS: u8 = 1;
+pub(super) const PRECEDES: u8 = 1;
 /// The code is in a sequence or its prefix, and not first.
 pub(super) const FOLLOWS: u8 = 2;
 /// The code is the first of a sequence, after any prefix.
@@ -184,7 +184,7 @@ impl Table {
                 if self.roles.len() <= index {
                     self.roles.resize(index + 1, 0);
                 }
-                self.roles[index] |= (u8::from(at + 1 < prefix.len() + codes.len()) * LEADS)
+                self.roles[index] |= (u8::from(at + 1 < prefix.len() + codes.len()) * PRECEDES)
                     | (u8::from(at > 0) * FOLLOWS)
                     | (u8::from(at == prefix.len()) * STARTS);
             }

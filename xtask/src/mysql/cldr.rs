@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 use collatrix::Tailoring;
-use collatrix::internal::table::rules::{Rule, parse};
+use collatrix::internal::rules::{Rule, parse};
 
 use super::ducet::{hex, ucd};
 use crate::engines::install;

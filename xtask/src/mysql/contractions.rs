@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use collatrix::Tailoring;
-use collatrix::internal::table::rules::{Rule, parse};
+use collatrix::internal::rules::{Rule, parse};
 use collatrix::internal::table::{Element, Sequence};
 
 use super::ducet;

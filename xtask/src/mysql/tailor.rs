@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result};
-use collatrix::internal::table::rules::{Anchor, Rule};
+use collatrix::internal::rules::{Anchor, Rule};
 use collatrix::internal::table::{Element, Sequence};
 
 use super::cldr::Decompositions;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use collatrix::internal::table::rules::Rule;
+use collatrix::internal::rules::Rule;
 use collatrix::internal::table::{Draft, Element, Table};
 
 use super::cldr::{self, CLDR_30, CLDR_33_1, Decompositions};

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::probes;
+use crate::collation::Collation;
+use crate::error::{Error, ErrorKind, Result};
 use crate::order::Form;
-use crate::{Catalog, Collation, Error, ErrorKind, Result};
 
 /// The layout of keys, and the recipe of the fingerprint.
 const KEY_FORMAT: u32 = 1;
@@ -55,13 +56,25 @@ impl Descriptor {
         self.fingerprint.0
     }
 
-    pub(super) fn behaves_as(&self, other: &Self) -> bool {
+    pub(crate) fn behaves_as(&self, other: &Self) -> bool {
         (self.key_format, self.fingerprint) == (other.key_format, other.fingerprint)
     }
 
-    fn version(&self) -> String {
-        let (data, keys, fingerprint) = (&self.data_version, self.key_format, self.fingerprint.0);
-        format!("{data} (key format {keys}, fingerprint {fingerprint:016x})")
+    /// Fails, and names both versions, unless `present` behaves as this does.
+    pub(crate) fn check(&self, present: &Self) -> Result<()> {
+        if present.behaves_as(self) {
+            return Ok(());
+        }
+        let [stored, present] = [self, present].map(|one| {
+            let (data, keys, digest) = (&one.data_version, one.key_format, one.fingerprint.0);
+            format!("{data} (key format {keys}, fingerprint {digest:016x})")
+        });
+        let name = &self.name;
+        let message =
+            format!("{name} has drifted: it was stored as {stored}, and is now {present}");
+        Err(Error::new(ErrorKind::Drift, message).with_hint(
+            "use the data that it was stored with, or rebuild every index and key made under it",
+        ))
     }
 }
 
@@ -87,32 +100,9 @@ impl Collation {
             fingerprint: Digest(digest.digest()),
         }
     }
-
-    /// The built-in collation that a descriptor names. If it no longer behaves as it did, the error
-    /// is [`ErrorKind::Drift`], and names both versions.
-    pub fn open(descriptor: &Descriptor) -> Result<Self> {
-        Catalog::new().open(descriptor)
-    }
 }
 
-impl Catalog {
-    /// [`Collation::open`], in this catalog.
-    pub fn open(&self, descriptor: &Descriptor) -> Result<Collation> {
-        let collation = self.collation(&descriptor.name)?;
-        let present = collation.descriptor();
-        if present.behaves_as(descriptor) {
-            return Ok(collation);
-        }
-        let (name, stored, present) = (&descriptor.name, descriptor.version(), present.version());
-        let message =
-            format!("{name} has drifted: it was stored as {stored}, and is now {present}");
-        Err(Error::new(ErrorKind::Drift, message).with_hint(
-            "use the data that it was stored with, or rebuild every index and key made under it",
-        ))
-    }
-}
-
-pub(super) fn add_key(digest: &mut Xxh3, key: &[u8]) {
+pub(crate) fn add_key(digest: &mut Xxh3, key: &[u8]) {
     digest.update(&(key.len() as u64).to_be_bytes());
     digest.update(key);
 }
@@ -137,7 +127,7 @@ impl FromStr for Descriptor {
 /// Written in hexadecimal, because many readers of JSON round large numbers.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
 #[serde(into = "String", try_from = "String")]
-pub(super) struct Digest(pub u64);
+pub(crate) struct Digest(pub u64);
 
 impl From<Digest> for String {
     fn from(digest: Digest) -> Self {

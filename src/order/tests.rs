@@ -1,20 +1,17 @@
-//! What `Order` promises, for every table and every small order, in every mode.
+//! What `Order` promises, for the small orders, in every mode.
 
 use fastrand::Rng;
 
-use super::Legacy;
-use super::table::Weights;
+use crate::charset::Charset;
+use crate::collation::Collation;
 use crate::order::{Form, Mode, Order, Sink};
-use crate::{Charset, Collation};
-
-static TABLES: &str = include_str!("../../../compat/firebird/legacy.txt");
 
 const PIECES: &[&str] = &[
     " ", " ", "\t", "\0", "-", "_", "a", "A", "e", "é", "æ", "ß", "s", "c", "C", "h", "l", "z",
     "1", "\u{A0}", "č", "ı", "я", "€", "ㄲ", "가", "\u{3000}", "\u{FFFD}", "😀",
 ];
 
-fn written(write: impl Fn(&mut Sink<'_>)) -> Vec<u8> {
+pub(super) fn written(write: impl Fn(&mut Sink<'_>)) -> Vec<u8> {
     Sink::collect(0, write, <[u8]>::to_vec)
 }
 
@@ -37,7 +34,7 @@ fn family(charset: Charset, form: Form, rng: &mut Rng) -> Vec<Vec<u8>> {
     (0..6).map(text).collect()
 }
 
-fn check(name: &str, order: &dyn Order, charset: Charset, rounds: usize) {
+pub(super) fn check(name: &str, order: &dyn Order, charset: Charset, rounds: usize) {
     let rng = &mut Rng::with_seed(order.digest());
     let contractions = order.contractions();
     for round in 0..rounds {
@@ -63,10 +60,10 @@ fn check(name: &str, order: &dyn Order, charset: Charset, rounds: usize) {
             if pad && is_whole {
                 assert_eq!(&key(&[a, &b"  "[..]].concat(), mode), a_key, "{}", case());
             }
-            let spelt = str::from_utf8(a)
+            let encoded = str::from_utf8(a)
                 .ok()
                 .and_then(|text| charset.encode(text).ok());
-            if let (Form::Utf8, Some(bytes)) = (form, spelt) {
+            if let (Form::Utf8, Some(bytes)) = (form, encoded) {
                 let form = Form::Encoded;
                 assert_eq!(&key(&bytes, Mode { form, pad }), a_key, "{}", case());
             }
@@ -87,21 +84,6 @@ fn check(name: &str, order: &dyn Order, charset: Charset, rounds: usize) {
     }
 }
 
-fn tables() -> impl Iterator<Item = (&'static str, Legacy, Charset)> {
-    TABLES.lines().map(|line| {
-        let (name, notation) = line.split_once('\t').unwrap();
-        let collation = Collation::named(&format!("firebird:{name}")).unwrap();
-        let charset = collation.info().charset();
-        (name, Legacy::new(notation, charset).unwrap(), charset)
-    })
-}
-
-#[test]
-fn every_table_keeps_the_laws() {
-    let checked = tables().map(|(name, order, charset)| check(name, &order, charset, 120));
-    assert!(checked.count() > 300);
-}
-
 #[test]
 fn the_other_orders_keep_the_laws() {
     for name in [
@@ -119,33 +101,5 @@ fn the_other_orders_keep_the_laws() {
     ] {
         let collation = Collation::named(name).unwrap();
         check(name, collation.order(), collation.info().charset(), 2000);
-    }
-}
-
-#[test]
-fn spaces_are_as_padded_keys_assume() {
-    let mut sharing = 0;
-    for (name, Legacy { table, .. }, _) in tables() {
-        match table.bytes[usize::from(b' ')] {
-            Weights::One(space) if space.lower != [1; 3] => {
-                assert!(!table.backward, "{name}");
-                sharing += 1;
-            }
-            space => assert!(!matches!(space, Weights::Two(..)), "{name}"),
-        }
-        assert!(table.contractions.iter().all(|c| !c.0.contains(&b' ')));
-    }
-    assert!(sharing > 0);
-}
-
-#[test]
-fn legacy_keys_have_no_zero_bytes_and_stems_are_whole() {
-    let every_byte: Vec<u8> = (0..=255).chain(*b"1").collect();
-    let (form, pad) = (Form::Encoded, false);
-    for (name, order, _) in tables() {
-        let key = written(|sink| order.write_key(&every_byte, Mode { form, pad }, sink));
-        let stem = written(|sink| order.write_stem(&every_byte, Mode { form, pad }, sink));
-        assert!(!key.contains(&0), "{name}");
-        assert!(key.starts_with(&stem) && key.get(stem.len()).is_none_or(|&end| end == 1));
     }
 }

@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::legacy::Legacy;
+use super::Legacy;
 use super::table::{END, Element, LEVELS, Weights};
 use crate::order::padding::PaddedLevel;
 use crate::order::{Mode, Sink};

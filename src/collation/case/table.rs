@@ -9,12 +9,12 @@ use super::{Case, Set};
 
 // The files are embedded, and the tests use each of them.
 pub(super) static GLIBC: LazyLock<Table> =
-    LazyLock::new(|| super::read(include_str!("../../../../compat/postgres/libc.json")));
+    LazyLock::new(|| super::read(include_str!("../../../compat/postgres/libc.json")));
 pub(super) static SIMPLE: LazyLock<Table> =
-    LazyLock::new(|| super::read(include_str!("../../../../compat/postgres/pg_c_utf8.json")));
+    LazyLock::new(|| super::read(include_str!("../../../compat/postgres/pg_c_utf8.json")));
 pub(super) static FULL: LazyLock<Table> = LazyLock::new(|| {
     super::read(include_str!(
-        "../../../../compat/postgres/pg_unicode_fast.json"
+        "../../../compat/postgres/pg_unicode_fast.json"
     ))
 });
 

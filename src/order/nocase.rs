@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::order::padding;
-use crate::order::{Form, Lead, Leading, Mode, Order, Sink, scan};
+use crate::order::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
 
 /// Byte order with A to Z taken as a to z. After a NUL, only the length counts.
 pub(crate) struct Nocase;

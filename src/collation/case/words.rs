@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::Set;
 
 static CLASSES: LazyLock<Classes> =
-    LazyLock::new(|| super::read(include_str!("../../../../compat/postgres/words.json")));
+    LazyLock::new(|| super::read(include_str!("../../../compat/postgres/words.json")));
 
 #[derive(Default, Deserialize)]
 struct Classes {

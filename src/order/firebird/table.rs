@@ -7,7 +7,7 @@ pub(super) const LEVELS: usize = 3;
 
 /// Ends the primary weights in a key.
 pub(super) const END: u8 = 1;
-/// Starts the primary weight of what the charset cannot spell.
+/// Starts the primary weight of what the charset cannot encode.
 pub(super) const ESCAPE: u8 = 0xFF;
 
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]

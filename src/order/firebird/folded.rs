@@ -13,9 +13,11 @@ use icu_provider::DataMarker;
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{hex_pairs, source};
+use super::hex_pairs;
+use crate::charset::Charset;
+use crate::data::IcuData;
+use crate::error::Result;
 use crate::order::{Form, Mode, Order, Sink};
-use crate::{Charset, IcuData, Result};
 
 static MARKS: &str = include_str!("../../../compat/firebird/marks.txt");
 
@@ -59,7 +61,7 @@ impl Folded {
 
     /// The characters of `text`, as the ICU back end takes those of a charset.
     fn chars(&self, mut text: &[u8], form: Form) -> impl Iterator<Item = char> {
-        let source = source(self.charset, form);
+        let source = form.charset(self.charset);
         let units = std::iter::from_fn(move || {
             let unit = source.first_unit(text)?;
             text = text.get(unit.len..)?;

@@ -31,13 +31,13 @@ pub(crate) fn strings() -> impl Iterator<Item = String> {
 }
 
 /// The long list, for lock files: [`strings`], then every code point of the planes in use.
-pub(super) fn all() -> Vec<String> {
+pub(crate) fn all() -> Vec<String> {
     let chars = ('\0'..='\u{3FFFF}').chain('\u{E0000}'..='\u{E0FFF}');
     strings().chain(chars.map(String::from)).collect()
 }
 
 /// The list for live servers: [`strings`], the first plane without NUL, and some of the others.
-pub(super) fn for_servers() -> impl Iterator<Item = String> {
+pub(crate) fn for_servers() -> impl Iterator<Item = String> {
     let far = [
         '\u{10400}'..='\u{104FF}',
         '\u{1D400}'..='\u{1D4FF}',

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Cause, fault};
-use crate::Result;
+use crate::error::Result;
 
 /// Four times CLDR's longest rules, those of Chinese by radical and stroke.
 const MAX_BYTES: usize = 4 << 20;
@@ -65,7 +65,7 @@ pub fn parse(text: &str) -> Result<Vec<(usize, Rule)>> {
 }
 
 /// The characters of a set such as `[a-z é]`.
-pub(super) fn set(text: &str) -> Result<Vec<RangeInclusive<char>>, Cause> {
+pub(crate) fn set(text: &str) -> Result<Vec<RangeInclusive<char>>, Cause> {
     let mut parser = Parser::new(text);
     let ranges = parser.take("[").then(|| parser.ranges());
     match ranges {

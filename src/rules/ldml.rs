@@ -3,7 +3,7 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const MAX_BYTES: usize = 16 << 20;
 /// The XML parser recurses, so depth is bounded before it runs.

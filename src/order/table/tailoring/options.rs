@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Cause, groups};
+use super::groups;
+use crate::attributes::Strength;
+use crate::error::Result;
 use crate::order::table::codes::Nfd;
 use crate::order::table::levels::CaseOrder;
 use crate::order::table::{Level, Settings, Table};
-use crate::{Result, Strength};
+use crate::rules::Cause;
 
 pub(super) struct Options {
     pub strength: Strength,

@@ -3,20 +3,27 @@
 //! Strings compare by their primary weights, then by up to three lower levels (accents, case,
 //! ligatures), and last by the places and weights of their specials, the ignored punctuation.
 
+mod folded;
+mod key;
+mod table;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Ordering;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::table::{ESCAPE, Element, LEVELS, Table, Weights};
-use super::{damaged, legacy_key, settled, source, utf8_boundary};
+pub(crate) use self::folded::Folded;
+use self::table::{ESCAPE, Element, LEVELS, Table, Weights};
+use crate::charset::Charset;
+use crate::error::{Error, ErrorKind, Result};
 use crate::order::{Form, Mode, Order, Sink, padding, scan};
-use crate::{Charset, Result};
 
 /// The characters of up to two bytes in UTF-8, which are most of any one-byte charset.
 const NEAR: usize = 0x800;
 
 pub(crate) struct Legacy {
-    pub(super) table: Table,
+    table: Table,
     charset: Charset,
     /// For each form, the primary weight of a byte that is one element wherever it stands, or 0.
     quick: [[u32; 256]; 2],
@@ -63,7 +70,7 @@ impl Legacy {
         Ok(this)
     }
 
-    /// The character that a byte spells, unless the charset spells that character otherwise.
+    /// The character that a byte encodes, unless the charset encodes that character otherwise.
     fn char_of(&self, byte: u8) -> Option<char> {
         let c = self.charset.first_unit(&[byte])?.char?;
         (self.charset.encode_char(c, &mut [0; 4])? == [byte]).then_some(c)
@@ -111,7 +118,7 @@ impl Legacy {
 
     /// The weights of each character or contraction.
     #[inline]
-    pub(super) fn weights(&self, mut text: &[u8], form: Form) -> impl Iterator<Item = Weights> {
+    fn weights(&self, mut text: &[u8], form: Form) -> impl Iterator<Item = Weights> {
         let contractions = &self.table.contractions;
         std::iter::from_fn(move || {
             let first = match self.take(&mut text, form)? {
@@ -163,7 +170,7 @@ impl Legacy {
 
     /// What the spaces that pad a string weigh.
     #[inline]
-    pub(super) fn padding(&self, mode: Mode) -> Weights {
+    fn padding(&self, mode: Mode) -> Weights {
         match mode.pad {
             true => self.table.bytes[usize::from(b' ')],
             false => Weights::Nothing,
@@ -218,7 +225,7 @@ impl Order for Legacy {
     fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
         let form = mode.form as usize;
         let boundary = |at| match mode.form {
-            Form::Utf8 => utf8_boundary(a, b, at),
+            Form::Utf8 => scan::utf8_boundary(a, b, at),
             Form::Encoded => at,
         };
         let mut same = boundary(scan::common_prefix(a, b));
@@ -242,28 +249,46 @@ impl Order for Legacy {
     }
 
     fn write_key(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
-        legacy_key::write(self, text, mode, sink);
+        key::write(self, text, mode, sink);
     }
 
     fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
         let text = match mode.form {
-            Form::Utf8 => settled(text, source(self.charset, mode.form)),
+            Form::Utf8 => scan::settled(text, mode.form.charset(self.charset)),
             Form::Encoded => text,
         };
-        legacy_key::write_stem(self, text, mode, sink);
+        key::write_stem(self, text, mode, sink);
     }
 
     fn contractions(&self) -> Vec<String> {
-        let spell = |pair: &[u8; 2]| pair.iter().map(|&byte| self.char_of(byte)).collect();
+        let decode = |pair: &[u8; 2]| pair.iter().map(|&byte| self.char_of(byte)).collect();
         let pairs = self.table.contractions.iter().map(|(pair, _)| pair);
-        pairs.filter_map(spell).collect()
+        pairs.filter_map(decode).collect()
     }
 
     fn max_key_len(&self, chars: usize) -> usize {
-        legacy_key::max_len(chars)
+        key::max_len(chars)
     }
 
     fn digest(&self) -> u64 {
         self.digest
     }
+}
+
+/// The two hexadecimal numbers on each line of an embedded file.
+pub(crate) fn hex_pairs(file: &str) -> Result<Vec<(u32, u32)>> {
+    let number = |digits| u32::from_str_radix(digits, 16).ok();
+    let pair = |line| str::split_once(line, ' ').and_then(|(a, b)| number(a).zip(number(b)));
+    file.lines()
+        .map(pair)
+        .collect::<Option<_>>()
+        .ok_or_else(damaged)
+}
+
+pub(crate) fn damaged() -> Error {
+    Error::new(
+        ErrorKind::InvalidData,
+        "the embedded Firebird data is damaged",
+    )
+    .with_hint("remake it with `cargo xtask firebird record`")
 }

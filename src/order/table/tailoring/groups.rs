@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::Cause;
+use crate::rules::Cause;
 
 /// How many groups come before the scripts.
 const SPECIAL: usize = 5;

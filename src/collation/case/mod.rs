@@ -11,8 +11,9 @@ use icu_locale_core::LanguageIdentifier;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::collation::Casing;
-use crate::{Collation, CollationInfo, Dialect, IcuData};
+use crate::collation::{Casing, Collation, CollationInfo};
+use crate::data::IcuData;
+use crate::name::Dialect;
 
 /// Stands for the language of `en-US-u-va-posix`, whose words are its own.
 const POSIX: &str = "posix";

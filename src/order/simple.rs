@@ -8,10 +8,10 @@ use icu_provider::DataMarker;
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{settled, source, utf8_boundary};
-use crate::order::padding;
-use crate::order::{Form, Mode, Order, Sink, scan};
-use crate::{Charset, IcuData, Result};
+use crate::charset::Charset;
+use crate::data::IcuData;
+use crate::error::Result;
+use crate::order::{Form, Mode, Order, Sink, padding, scan};
 
 /// Starts what has no byte of its own. The byte after it says which of these it is.
 const ESCAPE: u8 = 0xFF;
@@ -94,7 +94,7 @@ impl Simple {
         self.with_weight(code, weight)
     }
 
-    /// Puts the character with this code directly after the one that `anchor` spells.
+    /// Puts the character with this code directly after the one that `anchor` encodes.
     pub fn put_after(self, code: u32, anchor: &[u8]) -> Self {
         let mut weight = Weight::new();
         self.push_bytes(anchor, &mut weight);
@@ -121,7 +121,7 @@ impl Simple {
 
     /// The weight of a first character that is not ASCII, and its length.
     fn weigh(&self, text: &[u8], form: Form) -> Option<(Weight, usize)> {
-        let source = source(self.charset, form);
+        let source = form.charset(self.charset);
         let unit = source.first_unit(text)?;
         let (bytes, mut buffer) = (text.get(..unit.len)?, [0; 4]);
         let upper = |c| match &self.upper {
@@ -205,9 +205,9 @@ impl Simple {
 impl Order for Simple {
     fn compare(&self, a: &[u8], b: &[u8], mode: Mode) -> Ordering {
         let (a, b) = (self.trim(a, mode), self.trim(b, mode));
-        let (source, mut same) = (source(self.charset, mode.form), scan::common_prefix(a, b));
+        let (source, mut same) = (mode.form.charset(self.charset), scan::common_prefix(a, b));
         if source.is_utf8() {
-            same = utf8_boundary(a, b, same);
+            same = scan::utf8_boundary(a, b, same);
         } else if source.max_bytes() > 1 {
             // Only an ASCII byte is sure to end a character.
             same = a[..same]
@@ -232,7 +232,7 @@ impl Order for Simple {
 
     fn write_stem(&self, text: &[u8], mode: Mode, sink: &mut Sink<'_>) {
         self.write(
-            settled(text, source(self.charset, mode.form)),
+            scan::settled(text, mode.form.charset(self.charset)),
             mode,
             false,
             sink,

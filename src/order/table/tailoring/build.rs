@@ -7,13 +7,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Anchor, Cause, Relation, groups};
-use crate::Result;
+use super::groups;
+use crate::error::Result;
 use crate::order::table::codes::Nfd;
 use crate::order::table::levels::{CASE_SHIFT, FINE_BITS};
 use crate::order::table::scanner::HIGH_PRIMARY;
 use crate::order::table::weights::{MAX_ELEMENTS, MAX_PREFIX};
 use crate::order::table::{Draft, Element, Sequence, Table, embedded};
+use crate::rules::{Anchor, Cause, Relation};
 
 /// The most code points that a tailored text may have, once decomposed.
 const MAX_CODES: usize = 32;
@@ -33,15 +34,15 @@ enum Weight {
 
 use Weight::{Fixed, Node};
 
-/// An element whose weights may not be numbered yet.
+/// A collation element whose weights may not be numbered yet.
 #[derive(Clone, Copy)]
-struct Sketch {
+struct Pending {
     weights: [Weight; 3],
     case: u16,
     quaternary: u16,
 }
 
-impl Sketch {
+impl Pending {
     fn new(weights: [u32; 3]) -> Self {
         Self {
             weights: weights.map(Fixed),
@@ -84,10 +85,10 @@ pub(super) struct Builder {
     gaps: Vec<Gap>,
     gap_ids: HashMap<(Vec<Weight>, u32), usize>,
     nodes: Vec<Link>,
-    tailored: BTreeMap<Sequence, Vec<Sketch>>,
+    tailored: BTreeMap<Sequence, Vec<Pending>>,
     suppressed: Vec<RangeInclusive<char>>,
     /// What the next relation comes after.
-    position: Vec<Sketch>,
+    position: Vec<Pending>,
 }
 
 impl Builder {
@@ -122,42 +123,42 @@ impl Builder {
     }
 
     /// The elements of some codes in DUCET, under the rules so far if `is_tailored`.
-    fn weigh(&self, mut codes: &[u32], is_tailored: bool) -> Vec<Sketch> {
+    fn weigh(&self, mut codes: &[u32], is_tailored: bool) -> Vec<Pending> {
         let exactly = |codes: &[u32]| {
             let key = Sequence {
                 prefix: Vec::new(),
                 codes: codes.to_vec(),
             };
-            if let Some(sketches) = self.tailored.get(&key).filter(|_| is_tailored) {
-                return Some(sketches.clone());
+            if let Some(elements) = self.tailored.get(&key).filter(|_| is_tailored) {
+                return Some(elements.clone());
             }
             let elements = match codes {
                 &[code] => self.base.elements(code)?,
                 _ => self.base.find_sequence(&[], codes)?.to_vec(),
             };
-            Some(elements.into_iter().map(Sketch::of).collect())
+            Some(elements.into_iter().map(Pending::of).collect())
         };
         let mut all = Vec::new();
-        while let Some((len, sketches)) = (1..=codes.len())
+        while let Some((len, elements)) = (1..=codes.len())
             .rev()
             .find_map(|len| Some((len, exactly(&codes[..len])?)))
         {
-            all.extend(sketches);
+            all.extend(elements);
             codes = &codes[len..];
         }
         all
     }
 
-    fn special(&self, position: &str) -> Result<Sketch, Cause> {
+    fn special(&self, position: &str) -> Result<Pending, Cause> {
         let start = |group| groups::start(group).unwrap_or(UNITS[0]);
-        let primary = |weight| Sketch::new([weight, COMMON[1], COMMON[2]]);
+        let primary = |weight| Pending::new([weight, COMMON[1], COMMON[2]]);
         Ok(match position {
-            "first tertiary ignorable" | "last tertiary ignorable" => Sketch::new([0; 3]),
+            "first tertiary ignorable" | "last tertiary ignorable" => Pending::new([0; 3]),
             "first secondary ignorable" | "last secondary ignorable" => {
-                Sketch::new([0, 0, LAST_TERTIARY])
+                Pending::new([0, 0, LAST_TERTIARY])
             }
-            "first primary ignorable" => Sketch::new([0, BEFORE_ACCENTS + UNITS[1], COMMON[2]]),
-            "last primary ignorable" => Sketch::new([0, 0x1F0 << FINE_BITS, COMMON[2]]),
+            "first primary ignorable" => Pending::new([0, BEFORE_ACCENTS + UNITS[1], COMMON[2]]),
+            "last primary ignorable" => Pending::new([0, 0x1F0 << FINE_BITS, COMMON[2]]),
             "first variable" => primary(start("space") + UNITS[0]),
             "last variable" | "variable top" => primary(start("symbol") - UNITS[0]),
             "first regular" => primary(start("symbol") + UNITS[0]),
@@ -197,10 +198,10 @@ impl Builder {
     }
 
     /// Removes the position's last element that reaches `level`, and the weaker ones after it.
-    fn take_last(&mut self, level: usize) -> Sketch {
+    fn take_last(&mut self, level: usize) -> Pending {
         let mut dropped = std::iter::from_fn(|| self.position.pop());
-        let last = dropped.find(|sketch| sketch.reaches(level));
-        last.unwrap_or(Sketch::new([0; 3]))
+        let last = dropped.find(|element| element.reaches(level));
+        last.unwrap_or(Pending::new([0; 3]))
     }
 
     fn gap(&mut self, earlier: &[Weight], after: u32) -> usize {
@@ -216,15 +217,15 @@ impl Builder {
         })
     }
 
-    /// A new weight just after that of `sketch` at `level`.
-    fn insert(&mut self, sketch: &Sketch, level: usize) -> Result<Weight, Cause> {
-        let (id, previous) = match (sketch.weights[level], level) {
+    /// A new weight just after that of `element` at `level`.
+    fn insert(&mut self, element: &Pending, level: usize) -> Result<Weight, Cause> {
+        let (id, previous) = match (element.weights[level], level) {
             (Node(node), _) => (self.nodes[node].gap, Some(node)),
             (Fixed(0), 0) => return Err("< cannot follow an ignorable character; use <<".into()),
             // What is ignorable at one level must outweigh, at the next, all that is not.
-            (Fixed(0), 1) => (self.gap(&sketch.weights[..1], BEFORE_ACCENTS), None),
-            (Fixed(0), _) => (self.gap(&sketch.weights[..2], LAST_TERTIARY), None),
-            (Fixed(weight), _) => (self.gap(&sketch.weights[..level], weight), None),
+            (Fixed(0), 1) => (self.gap(&element.weights[..1], BEFORE_ACCENTS), None),
+            (Fixed(0), _) => (self.gap(&element.weights[..2], LAST_TERTIARY), None),
+            (Fixed(weight), _) => (self.gap(&element.weights[..level], weight), None),
         };
         let (gap, node) = (&mut self.gaps[id], self.nodes.len());
         let room = match level {
@@ -266,7 +267,7 @@ impl Builder {
             }
             Some(level) => {
                 let last = self.take_last(level);
-                let mut next = Sketch::new(COMMON);
+                let mut next = Pending::new(COMMON);
                 next.weights[..level].copy_from_slice(&last.weights[..level]);
                 next.weights[level] = self.insert(&last, level)?;
                 self.position.push(next);
@@ -276,33 +277,33 @@ impl Builder {
             prefix: self.codes(&relation.prefix)?,
             codes: self.codes(&relation.text)?,
         };
-        let mut sketches = self.position.clone();
-        self.set_cases(&key.codes, &mut sketches);
-        sketches.extend(self.weigh(&self.codes(&relation.extension)?, true));
-        sketches.retain(|sketch| sketch.reaches(2));
-        check(&key, &sketches)?;
-        self.tailored.insert(key, sketches);
+        let mut elements = self.position.clone();
+        self.set_cases(&key.codes, &mut elements);
+        elements.extend(self.weigh(&self.codes(&relation.extension)?, true));
+        elements.retain(|element| element.reaches(2));
+        check(&key, &elements)?;
+        self.tailored.insert(key, elements);
         Ok(())
     }
 
     /// Gives each letter's element the case that DUCET gives the letter at the same place in the
     /// text. The last takes the case of all that remain.
-    fn set_cases(&self, codes: &[u32], sketches: &mut [Sketch]) {
+    fn set_cases(&self, codes: &[u32], elements: &mut [Pending]) {
         let letters = self
             .weigh(codes, false)
             .into_iter()
             .filter(|s| s.reaches(0));
-        let mut cases = letters.map(|sketch| sketch.case);
-        let last = sketches.iter().rposition(|sketch| sketch.reaches(0));
-        for (at, sketch) in sketches.iter_mut().enumerate() {
-            let case = if sketch.reaches(0) {
+        let mut cases = letters.map(|element| element.case);
+        let last = elements.iter().rposition(|element| element.reaches(0));
+        for (at, element) in elements.iter_mut().enumerate() {
+            let case = if element.reaches(0) {
                 cases.next()
             } else {
                 None
             };
-            sketch.case = case.unwrap_or(0);
-            if Some(at) == last && cases.any(|other| other != sketch.case) {
-                sketch.case = MIXED_CASE;
+            element.case = case.unwrap_or(0);
+            if Some(at) == last && cases.any(|other| other != element.case) {
+                element.case = MIXED_CASE;
             }
         }
     }
@@ -316,8 +317,8 @@ impl Builder {
                 .for_each(|(at, node)| places[node] = (gap.after, at));
         }
         let mut draft = Draft::default();
-        for (key, sketches) in self.tailored {
-            let elements = sketches.iter().flat_map(|s| number(s, &places)).collect();
+        for (key, pending) in self.tailored {
+            let elements = pending.iter().flat_map(|s| number(s, &places)).collect();
             match (&key.prefix[..], &key.codes[..]) {
                 ([], &[code]) => draft.singles.insert(code, elements),
                 _ => draft.sequences.insert(key, elements),
@@ -331,20 +332,20 @@ impl Builder {
     }
 }
 
-fn check(key: &Sequence, sketches: &[Sketch]) -> Result<(), Cause> {
+fn check(key: &Sequence, elements: &[Pending]) -> Result<(), Cause> {
     let has_space = key
         .prefix
         .iter()
         .chain(&key.codes)
         .any(|&code| code == 0x20);
-    if has_space && (key.prefix.len() + key.codes.len() > 1 || sketches.len() > 1) {
+    if has_space && (key.prefix.len() + key.codes.len() > 1 || elements.len() > 1) {
         return Err("the space pads strings, so it cannot contract or expand".into());
     }
     if key.prefix.len() > MAX_PREFIX {
         return Err(format!("a prefix has more than {MAX_PREFIX} characters"));
     }
     // Numbering may turn each into two.
-    match sketches.len() > MAX_ELEMENTS / 2 {
+    match elements.len() > MAX_ELEMENTS / 2 {
         true => Err(format!(
             "a text expands to more than {} elements",
             MAX_ELEMENTS / 2
@@ -353,10 +354,10 @@ fn check(key: &Sequence, sketches: &[Sketch]) -> Result<(), Cause> {
     }
 }
 
-/// The element of a sketch. Where a gap has no room, as after a Han character, a second element
+/// A pending element, numbered. Where a gap has no room, as after a Han character, a second element
 /// follows whose primary weight is above every character's.
-fn number(sketch: &Sketch, places: &[(u32, u32)]) -> impl Iterator<Item = Element> + use<> {
-    let [(after, at), secondary, tertiary] = sketch.weights.map(|weight| match weight {
+fn number(element: &Pending, places: &[(u32, u32)]) -> impl Iterator<Item = Element> + use<> {
+    let [(after, at), secondary, tertiary] = element.weights.map(|weight| match weight {
         Fixed(weight) => (weight, 0),
         Node(node) => places[node],
     });
@@ -365,7 +366,7 @@ fn number(sketch: &Sketch, places: &[(u32, u32)]) -> impl Iterator<Item = Elemen
     } else {
         0
     };
-    let flags = (sketch.case << CASE_SHIFT) | (sketch.quaternary << Element::QUATERNARY_SHIFT);
+    let flags = (element.case << CASE_SHIFT) | (element.quaternary << Element::QUATERNARY_SHIFT);
     let first = Element {
         primary: after + inside,
         secondary: (secondary.0 + secondary.1) as u16,
