@@ -43,6 +43,8 @@ pub enum ErrorKind {
     CharsetMismatch,
     /// Reading or writing failed.
     Io,
+    /// The data that is needed was left out of this build, with its Cargo feature.
+    MissingFeature,
 }
 
 /// What went wrong, and where possible how to put it right.
@@ -104,7 +106,7 @@ impl Error {
             ErrorKind::UnknownName => "42704",
             ErrorKind::AmbiguousName => "42P09",
             ErrorKind::InvalidOption | ErrorKind::InvalidRule => "22023",
-            ErrorKind::Unsupported => "0A000",
+            ErrorKind::Unsupported | ErrorKind::MissingFeature => "0A000",
             ErrorKind::InvalidData | ErrorKind::InvalidDescriptor => "XX001",
             ErrorKind::Drift => "55000",
             ErrorKind::InvalidText => "22021",

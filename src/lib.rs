@@ -24,8 +24,9 @@
 //! | measure, cut, case-map and normalize text | [`text`] |
 //! | find what a migration or an upgrade will break | [`audit`] |
 //!
-//! All data is embedded. Nothing is read from disk, and no system library is called. The feature
-//! `parallel` adds sorting on all cores.
+//! All data is embedded. Nothing is read from disk, and no system library is called. The features
+//! `firebird`, `icu`, `mariadb`, `mysql` and `postgres`, all on by default, each embed a dialect's
+//! weights. `parallel` adds sorting on all cores.
 
 #![cfg_attr(
     not(test),
@@ -71,6 +72,7 @@ struct Manual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::data::seal::seal;
+    pub use crate::order::digests::digests;
     pub mod rules {
         pub use crate::rules::{Anchor, Relation, Rule, parse};
     }

@@ -45,12 +45,12 @@ struct Row<'a> {
 }
 
 impl Entry {
-    fn new(row: Row<'static>) -> Option<Self> {
+    fn new(row: &Row<'static>) -> Option<Self> {
         Some(Self {
             name: row.name,
             dialect: name::split(row.name).ok()?.0,
             id: row.id,
-            aliases: row.aliases,
+            aliases: row.aliases.clone(),
             default_collation: row.default_collation,
             max_bytes: row.max_bytes,
             pad: match row.pad {
@@ -68,16 +68,23 @@ impl Entry {
     }
 }
 
-/// A test checks that every row of the embedded file arrives here.
-static OTHERS: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+static OTHERS: LazyLock<Result<Vec<Entry>>> = LazyLock::new(|| {
+    let damaged = |cause: String| {
+        let message = format!("the embedded catalog of charsets is damaged: {cause}");
+        Error::new(ErrorKind::InvalidData, message)
+    };
     let json = include_str!("../../resources/charsets/charsets.json");
-    let rows: Vec<Row> = serde_json::from_str(json).unwrap_or_default();
-    let rows = rows.into_iter().filter(|row| row.name != UTF8.name);
-    rows.filter_map(Entry::new).collect()
+    let rows: Vec<Row> = serde_json::from_str(json).map_err(|e| damaged(e.to_string()))?;
+    let rows = rows.iter().filter(|row| row.name != UTF8.name);
+    rows.map(|row| Entry::new(row).ok_or_else(|| damaged(row.name.to_owned())))
+        .collect()
 });
 
+/// A look-up reports a damaged catalog, which this cannot.
 pub(super) fn all() -> impl Iterator<Item = Charset> {
-    std::iter::once(&UTF8).chain(OTHERS.iter()).map(Charset)
+    std::iter::once(&UTF8)
+        .chain(OTHERS.iter().flatten())
+        .map(Charset)
 }
 
 pub(super) fn named(full: &str) -> Result<Charset> {
@@ -86,6 +93,7 @@ pub(super) fn named(full: &str) -> Result<Charset> {
     if dialect.is_none() && wanted == "utf8" {
         return Ok(Charset::utf8());
     }
+    OTHERS.as_ref().map_err(Clone::clone)?;
     let is_wanted = |name: &str| name::matches(name, &wanted);
     let answers =
         |c: &Charset| is_wanted(c.bare_name()) || c.aliases().iter().any(|a| is_wanted(a));
@@ -118,6 +126,7 @@ pub(super) fn named(full: &str) -> Result<Charset> {
 }
 
 pub(super) fn with_id(dialect: Dialect, id: u32) -> Result<Charset> {
+    OTHERS.as_ref().map_err(Clone::clone)?;
     let found = Charset::in_dialect(dialect).find(|charset| charset.id() == Some(id));
     found.ok_or_else(|| {
         let message = format!("{dialect} has no charset with the id {id}");

@@ -18,17 +18,6 @@ pub enum Fidelity {
     Approximate,
 }
 
-/// The case mapping that goes with a collation of PostgreSQL.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Casing {
-    Ascii,
-    Glibc,
-    GlibcTurkic,
-    BuiltinSimple,
-    BuiltinFull,
-    Icu,
-}
-
 words!(Fidelity: Exact => "exact", Versioned => "versioned", Approximate => "approximate");
 
 /// A collation's entry in the catalog. Reading it loads no weights.
@@ -42,7 +31,6 @@ pub struct CollationInfo {
     pub(crate) tie_break: bool,
     pub(crate) strength: Option<Strength>,
     pub(crate) locale: Option<String>,
-    pub(crate) casing: Option<Casing>,
     pub(crate) fidelity: Fidelity,
     pub(crate) note: Option<Cow<'static, str>>,
     /// Why it is approximate if it is made NO PAD.
@@ -93,7 +81,6 @@ impl CollationInfo {
             tie_break: false,
             strength: None,
             locale: None,
-            casing: None,
             fidelity,
             note: None,
             unpadded_note: None,

@@ -10,7 +10,7 @@ mod info;
 mod input;
 mod key;
 mod letter;
-mod like;
+pub(crate) mod like;
 pub(crate) mod probes;
 mod route;
 mod sort;
@@ -19,16 +19,17 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use case::CaseMap;
 pub use collated::Collated;
 pub use descriptor::Descriptor;
 pub use external::{Sorter, Spill};
-pub(crate) use info::{Casing, split_modifiers};
+pub(crate) use info::split_modifiers;
 pub use info::{CollationInfo, Fidelity};
 pub use input::{Encoded, Input, Utf8};
 pub use like::Like;
 
 use self::contractions::Contractions;
-use self::like::Matching;
+use self::like::{Matching, Syntax};
 use self::route::{Route, Vectors};
 use crate::attributes::Pad;
 use crate::order::binary::Binary;
@@ -51,6 +52,14 @@ use crate::order::{Form, Mode, Order, scan};
 #[derive(Clone)]
 pub struct Collation(Arc<Inner>);
 
+/// What an engine decides of a collation besides its order. The dialect fills it in.
+#[derive(Clone)]
+pub(crate) struct Conventions {
+    pub matching: Matching,
+    pub syntax: Syntax,
+    pub case_map: CaseMap,
+}
+
 struct Inner {
     order: Arc<dyn Order>,
     /// For UTF-8 input, and for input in the charset.
@@ -58,23 +67,32 @@ struct Inner {
     /// Orders strings that weigh the same.
     tie_break: Option<Binary>,
     info: CollationInfo,
-    matching: OnceLock<Matching>,
+    conventions: Conventions,
+    /// That of the conventions, or a simpler one that gives the same results here.
+    matching: Matching,
     contractions: OnceLock<Contractions>,
     /// What ranges must take in for the marks that LIKE passes over.
     dropped_stems: OnceLock<Vec<Vec<u8>>>,
 }
 
 impl Inner {
-    fn new(info: CollationInfo, order: Arc<dyn Order>, vectors: Vectors) -> Self {
+    fn new(
+        info: CollationInfo,
+        order: Arc<dyn Order>,
+        conventions: Conventions,
+        vectors: Vectors,
+    ) -> Self {
         Self {
             routes: [
                 Route::new::<true>(&info, &*order, vectors),
                 Route::new::<false>(&info, &*order, vectors),
             ],
             tie_break: info.tie_break.then(|| Binary::bytes(info.charset)),
+            matching: (conventions.matching)
+                .under(order.is_bytewise(Form::Encoded), info.tie_break),
             order,
             info,
-            matching: OnceLock::new(),
+            conventions,
             contractions: OnceLock::new(),
             dropped_stems: OnceLock::new(),
         }
@@ -103,8 +121,17 @@ impl Inner {
 }
 
 impl Collation {
-    pub(crate) fn new(info: CollationInfo, order: Arc<dyn Order>) -> Self {
-        Self(Arc::new(Inner::new(info, order, Vectors(true))))
+    pub(crate) fn new(
+        info: CollationInfo,
+        order: Arc<dyn Order>,
+        conventions: Conventions,
+    ) -> Self {
+        Self(Arc::new(Inner::new(
+            info,
+            order,
+            conventions,
+            Vectors(true),
+        )))
     }
 
     /// Its name, charset, padding and fidelity.
@@ -141,7 +168,7 @@ impl Collation {
     fn modified(&self, pad: Pad, tie_break: bool) -> Self {
         let mut info = self.info().clone();
         info.modify(pad, tie_break);
-        Self::new(info, self.0.order.clone())
+        Self::new(info, self.0.order.clone(), self.0.conventions.clone())
     }
 
     /// Compares two strings.

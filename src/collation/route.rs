@@ -193,8 +193,12 @@ mod tests {
             for pad in [Pad::None, Pad::Space, Pad::Trim] {
                 let mut info = collation.info().clone();
                 info.modify(pad, info.tie_break);
-                let sides = [true, false]
-                    .map(|v| Inner::new(info.clone(), collation.0.order.clone(), Vectors(v)));
+                let Inner {
+                    order, conventions, ..
+                } = &*collation.0;
+                let sides = [true, false].map(|v| {
+                    Inner::new(info.clone(), order.clone(), conventions.clone(), Vectors(v))
+                });
                 for _ in 0..150 {
                     let pieces = rng.choose_multiple(all.iter().copied(), 4);
                     let start = text(&mut rng, &pieces, b"");

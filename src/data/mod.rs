@@ -1,138 +1,37 @@
-//! The pinned ICU data, and other blobs like it.
+//! The embedded data: the registry of data sets, the ICU blob, and the cache of what is unpacked.
 
+pub(crate) mod cache;
+mod icu;
+mod registry;
 pub mod seal;
 
-use std::fmt;
-use std::sync::{Arc, LazyLock};
+use std::fmt::Display;
 
-use icu_casemap::provider::CaseMapV1;
-use icu_collator::provider::{CollationMetadataV1, CollationRootV1, CollationTailoringV1};
-use icu_provider::IterableDynamicDataProvider;
-use icu_provider::prelude::*;
-use icu_provider_blob::BlobDataProvider;
-use xxhash_rust::xxh3::xxh3_64;
+pub use self::icu::IcuData;
+pub(crate) use self::icu::damaged as damaged_icu;
+pub(crate) use self::registry::*;
+use crate::error::{Error, ErrorKind};
 
-use crate::error::{Error, ErrorKind, Result};
-
-static PINNED_BLOB: &[u8] = include_bytes!("../../icu_data/icu.postcard");
-
-/// A blob of Unicode and CLDR data: collation, normalization, case mapping and locale fallback.
-///
-/// The library embeds one, and never uses the data that the ICU4X crates compile in, so that
-/// `cargo update` cannot change an order. [`Catalog::with_icu_data`](crate::Catalog::with_icu_data)
-/// puts another to work beside it.
-#[derive(Clone)]
-pub struct IcuData(Arc<Blob>);
-
-struct Blob {
-    provider: BlobDataProvider,
-    version: String,
+/// The error for an embedded file that cannot be read.
+pub(crate) fn damaged(file: &str, cause: impl Display) -> Error {
+    let message = format!("the embedded data {file} is damaged: {cause}");
+    Error::new(ErrorKind::InvalidData, message).with_hint("docs/data.md says how it is made")
 }
 
-impl IcuData {
-    /// The embedded data.
-    pub fn pinned() -> Result<&'static Self> {
-        static PINNED: LazyLock<Result<IcuData>> = LazyLock::new(|| {
-            // A test checks this blob's digest, so that no program pays for it at start-up.
-            let version = seal::version(PINNED_BLOB)?.ok_or_else(|| damaged("it has no seal"))?;
-            let provider = BlobDataProvider::try_new_from_static_blob(PINNED_BLOB)?;
-            Ok(IcuData(Arc::new(Blob { provider, version })))
-        });
-        PINNED.as_ref().map_err(Clone::clone)
-    }
-
-    /// Loads a blob.
-    ///
-    /// One that `cargo xtask icu-data` made carries its version and a digest, so any damage is
-    /// found. A plain ICU4X blob has neither: only its structure is checked, and its digest serves
-    /// as its version.
-    pub fn from_bytes(blob: Vec<u8>) -> Result<Self> {
-        let version = match seal::version(&blob)? {
-            Some(version) => seal::check(&blob).map(|()| version)?,
-            None => format!("unsealed-{:016x}", xxh3_64(&blob)),
-        };
-        let provider = BlobDataProvider::try_new_from_blob(blob.into_boxed_slice())
-            .map_err(|_| damaged("it is cut short, or not an ICU4X blob"))?;
-        let data = Self(Arc::new(Blob { provider, version }));
-        data.load::<CollationRootV1>(Default::default())?;
-        data.load::<CaseMapV1>(Default::default())?;
-        Ok(data)
-    }
-
-    /// The version of the data, such as `cldr-49.0.0`.
-    pub fn version(&self) -> &str {
-        &self.0.version
-    }
-
-    /// For ICU4X's `try_new_with_buffer_provider` constructors. It does no locale fallback.
-    pub(crate) fn provider(&self) -> &BlobDataProvider {
-        &self.0.provider
-    }
-
-    /// The payload stored under exactly this identifier.
-    pub(crate) fn load<M: DataMarker>(
-        &self,
-        id: DataIdentifierBorrowed<'_>,
-    ) -> Result<DataPayload<M>>
-    where
-        for<'de> <M::DataStruct as yoke::Yokeable<'de>>::Output: serde::Deserialize<'de>,
-    {
-        let provider = self.provider().as_deserializing();
-        Ok(DataProvider::<M>::load(&provider, request(id))?.payload)
-    }
-
-    /// A digest of the payload stored under exactly this identifier, if there is one.
-    pub(crate) fn digest(
-        &self,
-        marker: DataMarkerInfo,
-        id: DataIdentifierBorrowed<'_>,
-    ) -> Option<u64> {
-        let response = self.provider().load_data(marker, request(id)).ok()?;
-        Some(xxh3_64(response.payload.get()))
-    }
-
-    /// Whether a payload is stored under exactly this identifier.
-    pub(crate) fn has(&self, marker: DataMarkerInfo, id: DataIdentifierBorrowed<'_>) -> bool {
-        self.provider().load_data(marker, request(id)).is_ok()
-    }
-
-    /// Each locale and collation type that has collation data of its own.
-    pub(crate) fn collation_ids(&self) -> Result<Vec<DataIdentifierCow<'_>>> {
-        let ids_of = |marker| self.provider().iter_ids_for_marker(marker);
-        let mut ids = ids_of(CollationMetadataV1::INFO)?;
-        ids.extend(ids_of(CollationTailoringV1::INFO)?);
-        Ok(ids.into_iter().collect())
-    }
+/// A JSON file in resources/collations, as a `Result<&'static T>`. It is parsed on its first use.
+/// These files hold names and no weights, so every build has them.
+macro_rules! catalog {
+    ($type:ty, $file:literal) => {{
+        static PARSED: std::sync::LazyLock<$crate::error::Result<$type>> =
+            std::sync::LazyLock::new(|| {
+                let json = include_str!(concat!(
+                    env!("CARGO_MANIFEST_DIR"),
+                    "/resources/collations/",
+                    $file
+                ));
+                serde_json::from_str(json).map_err(|cause| $crate::data::damaged($file, cause))
+            });
+        PARSED.as_ref().map_err(Clone::clone)
+    }};
 }
-
-fn request(id: DataIdentifierBorrowed<'_>) -> DataRequest<'_> {
-    let mut metadata = DataRequestMetadata::default();
-    metadata.silent = true;
-    DataRequest { id, metadata }
-}
-
-pub(crate) fn damaged(cause: impl fmt::Display) -> Error {
-    let message = format!("the ICU data is damaged: {cause}");
-    Error::new(ErrorKind::InvalidData, message)
-        .with_hint("copy the blob again, or remake it with `cargo xtask icu-data`")
-}
-
-#[doc(hidden)]
-impl From<DataError> for Error {
-    fn from(error: DataError) -> Self {
-        damaged(error)
-    }
-}
-
-/// Two are equal if one is a clone of the other.
-impl PartialEq for IcuData {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl fmt::Debug for IcuData {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("IcuData").field(&self.version()).finish()
-    }
-}
+pub(crate) use catalog;

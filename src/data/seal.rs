@@ -8,7 +8,7 @@
 use memchr::memmem;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::damaged;
+use super::icu::damaged;
 use crate::error::Result;
 
 const START: &str = "\n<collatrix ";

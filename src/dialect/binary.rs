@@ -23,7 +23,7 @@ pub(super) fn find(_: &Catalog, _: Dialect, name: &str) -> Result<Option<Entry>>
     };
     let mut info = CollationInfo::new(Dialect::Binary, &name, charset, Fidelity::Exact, "binary");
     info.strength = Some(Strength::Identical);
-    Ok(Some(Entry { info, recipe }))
+    Ok(Some(Entry::new(info, recipe)))
 }
 
 pub(super) fn list(catalog: &Catalog, dialect: Dialect) -> Result<Vec<Entry>> {

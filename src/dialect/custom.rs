@@ -10,6 +10,7 @@ use super::{Catalog, Entry, Recipe};
 use crate::attributes::{Pad, Strength};
 use crate::charset::Charset;
 use crate::collation::{Collation, CollationInfo, Fidelity};
+use crate::data;
 use crate::error::{Error, ErrorKind, Result};
 use crate::name::{self, Dialect};
 use crate::order::table::tailoring;
@@ -99,8 +100,8 @@ impl Tailoring {
             Some(Strength::Quaternary) => "[strength 4]",
             Some(Strength::Identical) => "[strength I]",
         };
-        let compiled = tailoring::compile(&[&self.rules, strength], self.charset)?;
-        let version = tailoring::DATA_VERSION;
+        let compiled = tailoring::compile(&[&*self.rules, strength], self.charset)?;
+        let version = data::DUCET.name;
         let mut info = CollationInfo::new(
             Dialect::Custom,
             name,
@@ -109,10 +110,7 @@ impl Tailoring {
             version,
         );
         (info.pad, info.strength) = (self.pad, Some(compiled.strength));
-        Ok(Entry {
-            info,
-            recipe: Recipe::Built(compiled.order),
-        })
+        Ok(Entry::new(info, Recipe::Built(compiled.order)))
     }
 }
 

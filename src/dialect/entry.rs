@@ -2,31 +2,40 @@
 
 use std::sync::Arc;
 
-use crate::charset::Charset;
+use super::conventions::{Casing, LikeRecipe};
+use super::mysql::Weights;
 use crate::collation::{Collation, CollationInfo};
+use crate::data::DataSet;
 use crate::error::Result;
 use crate::order::binary::Binary;
-use crate::order::{Order, icu};
+use crate::order::firebird::Legacy;
+use crate::order::table::tailoring;
+use crate::order::{Order, glibc, icu};
 
 /// A resolved name. Making one loads no weights.
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub info: CollationInfo,
     pub recipe: Recipe,
+    pub like: LikeRecipe,
+    pub casing: Casing,
 }
 
-/// Makes the order that a key names, for one charset.
-pub(crate) type Loader = fn(key: &str, charset: Charset) -> Result<Arc<dyn Order>>;
-
-/// How to make an order.
+/// How to make an order. Equal recipes mean equal orders, whichever the dialect.
 #[derive(Clone)]
 pub(crate) enum Recipe {
     /// By the bytes in the charset.
     Bytes,
     /// By code point.
     CodePoints,
-    /// From embedded data. Equal keys mean equal orders, whichever the dialect.
-    Embedded { key: String, load: Loader },
+    /// From a table of MySQL or MariaDB.
+    Weights(Weights),
+    /// From a table of one version of glibc.
+    Glibc(&'static DataSet, &'static str),
+    /// From this line of Firebird's tables.
+    Firebird(usize),
+    /// From texts of rules, on DUCET.
+    Rules(Vec<String>),
     /// From ICU data.
     Icu(icu::Spec),
     /// Made already.
@@ -34,27 +43,44 @@ pub(crate) enum Recipe {
 }
 
 impl Entry {
+    /// An entry with the LIKE and the case mapping that are usual in its dialect.
+    pub fn new(info: CollationInfo, recipe: Recipe) -> Self {
+        let (like, casing) = (LikeRecipe::of(info.dialect), Casing::of(&info));
+        Self {
+            info,
+            recipe,
+            like,
+            casing,
+        }
+    }
+
     pub fn order(&self) -> Result<Arc<dyn Order>> {
         let charset = self.info.charset;
         Ok(match &self.recipe {
             Recipe::Bytes => Arc::new(Binary::bytes(charset)),
             Recipe::CodePoints => Arc::new(Binary::code_points(charset)),
-            Recipe::Embedded { key, load } => load(key, charset)?,
+            Recipe::Weights(weights) => weights.open(charset)?.order(),
+            Recipe::Glibc(set, table) => glibc::load(set, table, charset)?,
+            Recipe::Firebird(line) => Arc::new(Legacy::new(*line, charset)?),
+            Recipe::Rules(texts) => tailoring::compile(texts, charset)?.order,
             Recipe::Icu(spec) => spec.open(charset)?,
             Recipe::Built(order) => order.clone(),
         })
     }
 
     pub fn open(self) -> Result<Collation> {
-        let order = self.order()?;
-        Ok(Collation::new(self.info, order))
+        let (order, conventions) = (self.order()?, self.conventions()?);
+        Ok(Collation::new(self.info, order, conventions))
     }
 
     /// Whether two entries are sure to give the same results, whatever their names.
     pub fn agrees_with(&self, other: &Self) -> bool {
         let same_weights = match (&self.recipe, &other.recipe) {
             (Recipe::Bytes, Recipe::Bytes) | (Recipe::CodePoints, Recipe::CodePoints) => true,
-            (Recipe::Embedded { key: a, .. }, Recipe::Embedded { key: b, .. }) => a == b,
+            (Recipe::Weights(a), Recipe::Weights(b)) => a == b,
+            (Recipe::Glibc(x, a), Recipe::Glibc(y, b)) => (x.name, a) == (y.name, b),
+            (Recipe::Firebird(a), Recipe::Firebird(b)) => a == b,
+            (Recipe::Rules(a), Recipe::Rules(b)) => a == b,
             (Recipe::Icu(a), Recipe::Icu(b)) => a == b,
             (Recipe::Built(a), Recipe::Built(b)) => a.digest() == b.digest(),
             _ => false,

@@ -1,6 +1,7 @@
 //! Names, ids and derivation rules, engine by engine.
 
 mod binary;
+mod conventions;
 pub(crate) mod custom;
 pub mod derivation;
 mod entry;
@@ -15,7 +16,7 @@ use std::sync::LazyLock;
 pub(crate) use entry::{Entry, Recipe};
 
 use crate::collation::{Collation, CollationInfo, Descriptor, Fidelity, split_modifiers};
-use crate::data::IcuData;
+use crate::data::{self, IcuData};
 use crate::error::{Error, ErrorKind, Result};
 use crate::name::{self, Dialect};
 
@@ -52,6 +53,18 @@ fn source(dialect: Dialect) -> (Find, List) {
         Dialect::Custom => (custom::find, custom::list),
         _ => (small::find, small::list),
     }
+}
+
+/// Fails if the build leaves out any of a dialect's weights, or the ICU data.
+pub(crate) fn require_data(dialect: Dialect) -> Result<()> {
+    let own = match dialect {
+        Dialect::Mysql => &data::MYSQL,
+        Dialect::Mariadb | Dialect::Scratchbird => &data::MARIADB,
+        Dialect::Postgres => &data::GLIBC,
+        Dialect::Firebird => &data::FIREBIRD,
+        _ => &data::CLDR,
+    };
+    own.bytes().and(data::CLDR.bytes()).map(drop)
 }
 
 impl Catalog {
@@ -154,6 +167,8 @@ impl Catalog {
                 match source(dialect).0(self, dialect, name) {
                     Ok(entry) => found.extend(entry),
                     Err(error) if error.kind() == ErrorKind::UnknownName => {}
+                    // With that dialect's data the name might mean something else, or be ambiguous.
+                    Err(error) if error.kind() == ErrorKind::MissingFeature => return Err(error),
                     Err(error) => refusal = refusal.or(Some(error)),
                 }
             }

@@ -86,10 +86,9 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "it needs AVX2; .ci/run runs it where the processor has that"]
     fn a_head_has_the_texts_bytes_and_no_others() {
-        if !is_available() {
-            return eprintln!("NOT CHECKED: this processor lacks AVX2");
-        }
+        assert!(is_available(), "this processor lacks AVX2");
         let bytes: Vec<u8> = (1..40).collect();
         for len in 0..bytes.len() {
             let expected = std::array::from_fn(|at| if at < len { bytes[at] } else { 0 });

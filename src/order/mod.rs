@@ -1,6 +1,7 @@
 //! The back ends. Each supplies compare and key; all else is written once, in `collation`.
 
 pub(crate) mod binary;
+pub(crate) mod digests;
 pub(crate) mod firebird;
 pub(crate) mod glibc;
 #[cfg(target_arch = "x86_64")]

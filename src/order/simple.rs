@@ -72,8 +72,8 @@ impl Simple {
     /// Takes each character as its simple upper case. The charset must be UTF-8.
     pub fn unicode_upper(mut self, data: &IcuData) -> Result<Self> {
         let mapper = CaseMapper::try_new_with_buffer_provider(data.provider())?;
-        let digest = data.digest(CaseMapV1::INFO, Default::default());
-        self.upper = Some((mapper, digest.unwrap_or_default()));
+        let digest = data.digest(CaseMapV1::INFO, Default::default())?;
+        self.upper = Some((mapper, digest));
         Ok(self.ascii_upper())
     }
 

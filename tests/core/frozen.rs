@@ -44,3 +44,15 @@ fn the_lock_file_opens_and_shows_no_drift() {
         assert_eq!(order.differences(&present).unwrap(), []);
     }
 }
+
+#[test]
+fn all_data_has_its_recorded_digests() {
+    let recorded: HashSet<_> = include_str!("../../resources/digests.tsv")
+        .lines()
+        .collect();
+    let mut rows = collatrix::internal::digests().unwrap();
+    let count = rows.len();
+    rows.retain(|row| !recorded.contains(&**row));
+    assert!(rows.is_empty(), "run `cargo xtask digests` for {rows:?}");
+    assert_eq!(count + 1, recorded.len());
+}

@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use collatrix::audit::Lock;
 use collatrix::{Collation, Descriptor, Dialect};
 
@@ -78,6 +78,24 @@ fn database(path: &Path) -> Result<()> {
     sqlite.args(["-bail", "-cmd", &format!(".load '{}'", extension.display())]);
     let read = format!(".read '{}'", path.with_extension("sql").display());
     install::output(sqlite.arg(path).arg(read)).map(drop)
+}
+
+/// Only the digests of whole files may change, since no fingerprint has them.
+pub fn digests() -> Result<()> {
+    let (path, rows) = (
+        crate::root().join("resources/digests.tsv"),
+        collatrix::internal::digests()?,
+    );
+    for row in fs::read_to_string(&path)?.lines().skip(1) {
+        ensure!(
+            row.contains("\t*\t") || rows.iter().any(|new| new == row),
+            "released weights have changed, and must be a new version instead: {row}"
+        );
+    }
+    Ok(fs::write(
+        path,
+        format!("set\tpart\tdigest\n{}\n", rows.join("\n")),
+    )?)
 }
 
 pub fn run() -> Result<()> {

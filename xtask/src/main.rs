@@ -55,6 +55,8 @@ enum Task {
     CHeader,
     /// Check the commands that migrate against live servers; build `collatrix` first
     Migrate,
+    /// Record the digests of the data that is new
+    Digests,
     /// Add what is new in the catalog to the frozen fixtures
     Freeze,
 }
@@ -76,6 +78,7 @@ fn main() -> anyhow::Result<()> {
         Task::Firebird(task) => firebird::run(task),
         Task::SmallDialects(task) => small_dialects::run(task),
         Task::Migrate => migrate::verify(),
+        Task::Digests => freeze::digests(),
         Task::Freeze => freeze::run(),
         Task::Coverage => coverage::run(),
         Task::CHeader => c_header::run(),

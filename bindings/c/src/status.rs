@@ -58,7 +58,7 @@ impl From<collatrix::Error> for Failure {
             ErrorKind::UnknownName => CollatrixStatus::UnknownName,
             ErrorKind::AmbiguousName => CollatrixStatus::AmbiguousName,
             ErrorKind::InvalidOption => CollatrixStatus::InvalidOption,
-            ErrorKind::Unsupported => CollatrixStatus::Unsupported,
+            ErrorKind::Unsupported | ErrorKind::MissingFeature => CollatrixStatus::Unsupported,
             ErrorKind::InvalidData => CollatrixStatus::InvalidData,
             ErrorKind::InvalidDescriptor => CollatrixStatus::InvalidDescriptor,
             ErrorKind::Drift => CollatrixStatus::Drift,

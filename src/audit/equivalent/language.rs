@@ -1,13 +1,13 @@
 //! The language that a collation is for, and which others can stand in for it.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
 use icu_locale_core::Locale;
 
 use crate::collation::CollationInfo;
+use crate::data;
 use crate::dialect::{Catalog, firebird, icu};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::name::Dialect;
 
 /// Languages whose alphabets are ordered as another's is. Engines that lack the first tell their
@@ -95,12 +95,7 @@ impl Language {
             #[serde(borrow)]
             alphabets: HashMap<&'static str, &'static str>,
         }
-        static FILE: LazyLock<serde_json::Result<File>> = LazyLock::new(|| {
-            serde_json::from_str(include_str!("../../../resources/collations/alphabets.json"))
-        });
-        let damaged =
-            |cause| Error::new(ErrorKind::InvalidData, format!("alphabets.json: {cause}"));
-        let alphabets = &FILE.as_ref().map_err(damaged)?.alphabets;
+        let alphabets = &data::catalog!(File, "alphabets.json")?.alphabets;
         let mut tags = self.fallbacks().chain([&*self.code]);
         Ok(tags.find_map(|tag| alphabets.get(tag)).unwrap_or(&""))
     }

@@ -88,15 +88,14 @@ impl Catalog {
         charset: Charset,
         suits: &dyn Fn(Charset) -> bool,
     ) -> Result<Equivalent> {
+        // A candidate that does not open is passed over, so the advice would depend on the build.
+        crate::dialect::require_data(dialect)?;
         let info = source.info();
         // A collation of another catalog may have no name in this one.
         let recipe = self
             .entry(info.name())
             .map_or(Recipe::Bytes, |own| own.recipe);
-        let own = Entry {
-            info: info.clone(),
-            recipe,
-        };
+        let own = Entry::new(info.clone(), recipe);
         let meaning = Meaning::new(self, &own, source)?;
         let yardstick = Yardstick::new(source, charset);
         let stays = info.dialect == dialect && suits(info.charset) && sql(info).is_ok();

@@ -1,19 +1,20 @@
-//! `upper`, `lower` and `initcap`, which in PostgreSQL depend on the collation.
+//! `upper`, `lower` and `initcap`, which depend on the collation.
 
 mod table;
 mod words;
 
-use std::sync::LazyLock;
+use std::sync::Arc;
 
 use icu_casemap::CaseMapper;
 use icu_casemap::options::{LeadingAdjustment, TitlecaseOptions};
 use icu_locale_core::LanguageIdentifier;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
-use crate::collation::{Casing, Collation, CollationInfo};
-use crate::data::IcuData;
-use crate::name::Dialect;
+use self::table::Table;
+use self::words::Words;
+use super::Collation;
+use crate::data::{DataSet, IcuData, WORDS};
+use crate::error::Result;
 
 /// Stands for the language of `en-US-u-va-posix`, whose words are its own.
 const POSIX: &str = "posix";
@@ -35,7 +36,7 @@ impl Case {
 }
 
 /// Characters, as the first code point of each range and the first after it.
-#[derive(Default, Deserialize)]
+#[derive(Deserialize)]
 struct Set(Vec<u32>);
 
 impl Set {
@@ -44,8 +45,42 @@ impl Set {
     }
 }
 
-fn read<T: Default + DeserializeOwned>(json: &str) -> T {
-    serde_json::from_str(json).unwrap_or_default()
+/// How a collation maps case.
+#[derive(Clone)]
+pub(crate) enum CaseMap {
+    Ascii,
+    /// A character at a time. In Turkic languages, `i` and `I` are two letters.
+    Table {
+        table: Arc<Table>,
+        is_turkic: bool,
+    },
+    /// As ICU does for a language.
+    Icu {
+        data: Arc<(CaseMapper, Words)>,
+        language: String,
+    },
+}
+
+impl CaseMap {
+    pub fn table(set: &DataSet, is_turkic: bool) -> Result<Self> {
+        let table = set.part("", || set.json())?;
+        Ok(Self::Table { table, is_turkic })
+    }
+
+    pub fn icu(tag: &str) -> Result<Self> {
+        let data = WORDS.part("", || {
+            let words = WORDS.json()?;
+            Ok((
+                CaseMapper::try_new_with_buffer_provider(IcuData::pinned()?.provider())?,
+                words,
+            ))
+        })?;
+        let language = match tag.contains("-va-posix") {
+            true => POSIX.to_owned(),
+            false => tag.split('-').take(1).collect(),
+        };
+        Ok(Self::Icu { data, language })
+    }
 }
 
 impl Collation {
@@ -67,7 +102,7 @@ impl Collation {
     /// # Ok::<(), collatrix::Error>(())
     /// ```
     pub fn upper(&self, text: &str) -> String {
-        map(self.info(), text, Case::Upper)
+        self.map_case(text, Case::Upper)
     }
 
     /// `text` in lower case, by the mapping that [`upper`](Self::upper) describes.
@@ -78,7 +113,7 @@ impl Collation {
     /// # Ok::<(), collatrix::Error>(())
     /// ```
     pub fn lower(&self, text: &str) -> String {
-        map(self.info(), text, Case::Lower)
+        self.map_case(text, Case::Lower)
     }
 
     /// `text` with a capital at the start of each word, and the rest in lower case. A word is a run
@@ -92,32 +127,18 @@ impl Collation {
     /// # Ok::<(), collatrix::Error>(())
     /// ```
     pub fn initcap(&self, text: &str) -> String {
-        map(self.info(), text, Case::Title)
+        self.map_case(text, Case::Title)
     }
-}
 
-fn map(info: &CollationInfo, text: &str, case: Case) -> String {
-    let tag = info.locale().unwrap_or_default();
-    let language = match tag.contains("-va-posix") {
-        true => POSIX,
-        false => tag.split('-').next().unwrap_or(tag),
-    };
-    let casing = info.casing.unwrap_or(match info.dialect() {
-        Dialect::Icu => Casing::Icu,
-        Dialect::Sqlite => Casing::Ascii,
-        _ if info.charset().is_raw() => Casing::Ascii,
-        _ if matches!(language, "az" | "tr") => Casing::GlibcTurkic,
-        _ => Casing::BuiltinSimple,
-    });
-    let table = match casing {
-        Casing::Ascii => return map_ascii(text, case),
-        Casing::Icu => return map_by_icu(text, case, language),
-        Casing::Glibc | Casing::GlibcTurkic => &table::GLIBC,
-        Casing::BuiltinSimple => &table::SIMPLE,
-        Casing::BuiltinFull => &table::FULL,
-    };
-    let keeps = |c| info.charset().can_hold_char(c);
-    table.map(text, case, casing == Casing::GlibcTurkic, keeps)
+    fn map_case(&self, text: &str, case: Case) -> String {
+        match &self.0.conventions.case_map {
+            CaseMap::Ascii => map_ascii(text, case),
+            CaseMap::Icu { data, language } => map_by_icu(text, case, data, language),
+            CaseMap::Table { table, is_turkic } => table.map(text, case, *is_turkic, |c| {
+                self.info().charset.can_hold_char(c)
+            }),
+        }
+    }
 }
 
 fn map_ascii(text: &str, case: Case) -> String {
@@ -130,14 +151,8 @@ fn map_ascii(text: &str, case: Case) -> String {
     text.chars().map(map).collect()
 }
 
-fn map_by_icu(text: &str, case: Case, language: &str) -> String {
-    static MAPPER: LazyLock<Option<CaseMapper>> = LazyLock::new(|| {
-        CaseMapper::try_new_with_buffer_provider(IcuData::pinned().ok()?.provider()).ok()
-    });
-    // The data is embedded, and the tests load it.
-    let Some(mapper) = MAPPER.as_ref().map(CaseMapper::as_borrowed) else {
-        return text.to_owned();
-    };
+fn map_by_icu(text: &str, case: Case, data: &(CaseMapper, Words), language: &str) -> String {
+    let (mapper, words) = (data.0.as_borrowed(), &data.1);
     let id = LanguageIdentifier::try_from_str(language).unwrap_or(LanguageIdentifier::UNKNOWN);
     match case {
         Case::Lower => mapper.lowercase_to_string(text, &id).into_owned(),
@@ -146,7 +161,7 @@ fn map_by_icu(text: &str, case: Case, language: &str) -> String {
             let mut options = TitlecaseOptions::default();
             options.leading_adjustment = Some(LeadingAdjustment::None);
             let mut mapped = String::with_capacity(text.len());
-            for (before, word) in words::split(text, language) {
+            for (before, word) in words.split(text, language) {
                 mapped += before;
                 mapped +=
                     &mapper.titlecase_segment_with_only_case_data_to_string(word, &id, options);

@@ -1,29 +1,18 @@
 //! Case mappings that go a character at a time, as recorded from the server.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
 use serde::Deserialize;
 
 use super::{Case, Set};
 
-// The files are embedded, and the tests use each of them.
-pub(super) static GLIBC: LazyLock<Table> =
-    LazyLock::new(|| super::read(include_str!("../../../compat/postgres/libc.json")));
-pub(super) static SIMPLE: LazyLock<Table> =
-    LazyLock::new(|| super::read(include_str!("../../../compat/postgres/pg_c_utf8.json")));
-pub(super) static FULL: LazyLock<Table> = LazyLock::new(|| {
-    super::read(include_str!(
-        "../../../compat/postgres/pg_unicode_fast.json"
-    ))
-});
-
-#[derive(Default, Deserialize)]
-pub(super) struct Table {
-    lower: HashMap<char, Box<str>>,
-    upper: HashMap<char, Box<str>>,
+#[derive(Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
+pub(crate) struct Table {
+    lower: HashMap<char, &'static str>,
+    upper: HashMap<char, &'static str>,
     /// Where it is not the upper case.
-    title: HashMap<char, Box<str>>,
+    title: HashMap<char, &'static str>,
     alphanumeric: Set,
     /// This and the next decide whether a sigma ends its word. They are empty if it does not matter.
     cased: Set,
@@ -32,7 +21,7 @@ pub(super) struct Table {
 
 impl Table {
     /// A character that `keeps` refuses is never the result.
-    pub fn map(
+    pub(super) fn map(
         &self,
         text: &str,
         case: Case,
@@ -51,9 +40,9 @@ impl Table {
                     continue;
                 }
                 (Case::Lower, 'Σ') if self.ends_word(text, at) => Some("ς"),
-                (Case::Lower, _) => self.lower.get(&c).map(Box::as_ref),
-                (Case::Upper, _) => self.upper.get(&c).map(Box::as_ref),
-                (Case::Title, _) => self.title.get(&c).or(self.upper.get(&c)).map(Box::as_ref),
+                (Case::Lower, _) => self.lower.get(&c).copied(),
+                (Case::Upper, _) => self.upper.get(&c).copied(),
+                (Case::Title, _) => self.title.get(&c).or(self.upper.get(&c)).copied(),
             };
             match found.filter(|found| found.chars().all(&keeps)) {
                 Some(found) => mapped.push_str(found),

@@ -78,7 +78,7 @@ impl Collation {
         // A tie-break goes by the charset's bytes, which two characters of UTF-8 input may share.
         let is_own = T::FORM == Form::Encoded || info.charset.is_utf8() || info.charset.is_raw();
         let is_unique = info.pad == Pad::None && info.tie_break && is_own;
-        let literal_like = matches!(self.matching(), Matching::Letters(l) if l.is_same());
+        let literal_like = matches!(self.matching(), Matching::Letters(l) if l.is_exact());
         Optimizations {
             bytewise_order,
             bytewise_equality: bytewise_order || is_unique,

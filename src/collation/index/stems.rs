@@ -9,7 +9,7 @@
 use super::prefix_end;
 use crate::attributes::Pad;
 use crate::collation::letter::Letter;
-use crate::collation::like::Likeness;
+use crate::collation::like::Equivalence;
 use crate::collation::{Collation, Encoded, Matching};
 use crate::order::scan;
 
@@ -40,19 +40,19 @@ impl Collation {
                 self.give_up_shared_end(&mut prefix);
                 self.stems_of_spelling(&prefix)
             }
-            Matching::Letters(likeness) => {
-                prefix.retain(|letter| likeness.identify(self, *letter).is_some());
+            Matching::Letters(equivalence) => {
+                prefix.retain(|letter| equivalence.identify(self, *letter).is_some());
                 let may_be_space = |letter: &mut Letter| {
-                    let variants = likeness.variants(self, *letter);
+                    let variants = equivalence.variants(self, *letter);
                     variants.iter().any(|variant| self.may_be_cut(*variant))
                 };
                 // A match may start with any such mark, so no later letter narrows the range.
-                let marks = self.stems_of_dropped(likeness);
+                let marks = self.stems_of_dropped(equivalence);
                 prefix.truncate(if marks.is_empty() { usize::MAX } else { 1 });
                 while prefix.pop_if(may_be_space).is_some() {}
-                match likeness.is_same() {
+                match equivalence.is_exact() {
                     true => self.stems_of_spelling(&prefix),
-                    false => [&self.stems_of_likeness(likeness, &prefix), marks].concat(),
+                    false => [&self.stems_of_equivalence(equivalence, &prefix), marks].concat(),
                 }
             }
         };
@@ -62,8 +62,8 @@ impl Collation {
 
     /// The least and the greatest stem of the letters that LIKE passes over though they have a
     /// primary weight, as the vowel signs of Hindi have under Firebird's `UNICODE_CI_AI`.
-    fn stems_of_dropped(&self, likeness: Likeness) -> &[Vec<u8>] {
-        let Likeness::Recorded(classes) = likeness else {
+    fn stems_of_dropped(&self, equivalence: &Equivalence) -> &[Vec<u8>] {
+        let Equivalence::Recorded(classes) = equivalence else {
             return &[];
         };
         self.0.dropped_stems.get_or_init(|| {
@@ -103,7 +103,7 @@ impl Collation {
         if letter == space || letter.bytes() == charset.pad() {
             return true;
         }
-        if matches!(self.matching(), Matching::Letters(Likeness::Same)) {
+        if matches!(self.matching(), Matching::Letters(Equivalence::Exact)) {
             return false;
         }
         let (level, space) = (self.first_level(&[letter]), self.first_level(&[space]));
@@ -146,8 +146,11 @@ impl Collation {
 
     /// The stems of the texts whose first letters match these, one by one. They share their weights
     /// up to the first place where they can differ, and there each way is listed.
-    fn stems_of_likeness(&self, likeness: Likeness, prefix: &[Letter]) -> Stems {
-        let variants: Vec<_> = prefix.iter().map(|l| likeness.variants(self, *l)).collect();
+    fn stems_of_equivalence(&self, equivalence: &Equivalence, prefix: &[Letter]) -> Stems {
+        let variants: Vec<_> = prefix
+            .iter()
+            .map(|l| equivalence.variants(self, *l))
+            .collect();
         let weigh = |letters: &Vec<Letter>| {
             let mut levels: Stems = letters.iter().map(|l| self.first_level(&[*l])).collect();
             levels.dedup();
@@ -156,7 +159,7 @@ impl Collation {
         let places: Vec<Stems> = variants.iter().map(weigh).collect();
         for (at, (letters, levels)) in variants.iter().zip(&places).enumerate() {
             // Where marks are dropped, any of them can follow any letter.
-            let is_any_mark = likeness.drops_letters();
+            let is_any_mark = equivalence.drops_letters();
             let ahead = &places[at..if is_any_mark { at + 1 } else { places.len() }];
             let fitting: Vec<_> = self.contractions().fitting(self, ahead).collect();
             // A back end that reorders marks holds back the weight of a letter that they can change.

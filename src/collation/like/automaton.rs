@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Likeness;
-use super::likeness::Identity;
+use super::Equivalence;
+use super::equivalence::Identity;
 use super::pattern::Token;
 use crate::collation::Collation;
 use crate::collation::letter::Letter;
@@ -23,7 +23,7 @@ const DROPPED: u16 = u16::MAX;
 const LONGER: u16 = u16::MAX - 1;
 
 pub(super) struct Automaton {
-    likeness: Likeness,
+    equivalence: Equivalence,
     classes: HashMap<Identity, u16>,
     /// For each class, the bits that one of its characters can reach from the bit before.
     masks: Vec<u64>,
@@ -36,13 +36,13 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    pub fn new(collation: &Collation, likeness: Likeness, tokens: &[Token]) -> Self {
+    pub fn new(collation: &Collation, equivalence: &Equivalence, tokens: &[Token]) -> Self {
         let words = tokens.len() / 64 + 1;
         let place = |bit: usize| (bit / 64, 1 << (bit % 64));
         let (mut masks, mut loops) = (vec![0; words], vec![0; words]);
         let (mut classes, mut len) = (HashMap::new(), 0);
         for token in tokens {
-            let class = match token.letter().map(|l| likeness.identify(collation, l)) {
+            let class = match token.letter().map(|l| equivalence.identify(collation, l)) {
                 Some(None) => continue,
                 Some(Some(identity)) => {
                     let next = classes.len() as u16 + 1;
@@ -62,7 +62,7 @@ impl Automaton {
         let (any, rest) = masks.split_at_mut(words);
         (rest.iter_mut().zip(any.iter().cycle())).for_each(|(mask, any)| *mask |= any);
         Self {
-            likeness,
+            equivalence: equivalence.clone(),
             classes,
             masks,
             loops,
@@ -72,7 +72,7 @@ impl Automaton {
     }
 
     fn class(&self, collation: &Collation, letter: Letter) -> u16 {
-        match self.likeness.identify(collation, letter) {
+        match self.equivalence.identify(collation, letter) {
             Some(identity) => self.classes.get(&identity).copied().unwrap_or(OTHER),
             None => DROPPED,
         }

@@ -1,25 +1,26 @@
 //! LIKE, starts-with, contains and find, in each dialect's meaning.
 
 mod automaton;
-mod likeness;
+mod classes;
+mod equivalence;
 mod pattern;
 mod pieces;
-mod recorded;
 mod runs;
 mod search;
 
 use std::fmt;
 
 use self::automaton::Automaton;
-pub(super) use self::likeness::{Likeness, Matching};
+pub(crate) use self::classes::Classes;
+pub(crate) use self::equivalence::{Equivalence, Matching};
 use self::pattern::Token;
+pub(crate) use self::pattern::{EscapingWildcard, Syntax};
 use self::pieces::Pieces;
 use self::runs::Runs;
 use super::index::KeyRange;
 use super::letter::{Letter, Reader};
 use super::{Collation, Input};
 use crate::error::Result;
-use crate::name::Dialect;
 use crate::order::Form;
 
 /// A compiled LIKE pattern. Threads can share it.
@@ -66,11 +67,7 @@ impl Collation {
     ///
     /// It fails as [`like_with_escape`](Self::like_with_escape) does.
     pub fn like<T: Input + ?Sized>(&self, pattern: &T) -> Result<Like> {
-        let escape = match self.info().dialect {
-            Dialect::Firebird | Dialect::Sqlite | Dialect::Sqlserver => None,
-            _ => Some('\\'),
-        };
-        self.like_with_escape(pattern, escape)
+        self.like_with_escape(pattern, self.0.conventions.syntax.default_escape)
     }
 
     /// Compiles a LIKE pattern with this escape character, or with none.
@@ -112,9 +109,12 @@ impl Like {
         let prefix: Vec<Letter> = tokens.iter().map_while(Token::letter).collect();
         let (matcher, pieces) = match collation.matching() {
             Matching::Runs => (Matcher::Runs(Runs::new(collation, &tokens)), None),
-            Matching::Letters(likeness) => (
-                Matcher::Letters(Automaton::new(collation, likeness, &tokens)),
-                likeness.is_same().then(|| Pieces::new(&tokens)).flatten(),
+            Matching::Letters(equivalence) => (
+                Matcher::Letters(Automaton::new(collation, equivalence, &tokens)),
+                equivalence
+                    .is_exact()
+                    .then(|| Pieces::new(&tokens))
+                    .flatten(),
             ),
         };
         Ok(Self {

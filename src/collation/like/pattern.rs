@@ -4,8 +4,33 @@ use super::{Like, Matching};
 use crate::collation::Collation;
 use crate::collation::letter::{Kind, Letter};
 use crate::error::{Error, ErrorKind, Result};
-use crate::name::Dialect;
 use crate::order::Form;
+
+/// How an engine reads a pattern.
+#[derive(Clone, Copy)]
+pub(crate) struct Syntax {
+    pub default_escape: Option<char>,
+    pub has_wildcards: bool,
+    /// Whether an escape character at the end of the pattern stands for itself, and is no error.
+    pub allows_last_escape: bool,
+    /// Whether an escape character in ASCII is that one byte, though in `sjis` the backslash
+    /// converts to two.
+    pub is_escape_a_byte: bool,
+    /// Whether only `%`, `_` and the escape character itself may be escaped.
+    pub escapes_only_specials: bool,
+    /// Whether the pattern is folded before it is read, so that `X` serves for the escape `x`.
+    pub is_folded: bool,
+    pub escaping_wildcard: EscapingWildcard,
+}
+
+/// What a wildcard does when it is named as the escape character.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(crate) enum EscapingWildcard {
+    Escapes,
+    StaysWildcard,
+    /// `_` escapes, unless it is last or follows a `%`. `%` stays a wildcard.
+    UnderscoreEscapes,
+}
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(super) enum Token {
@@ -31,14 +56,9 @@ pub(super) fn parse(
     form: Form,
     escape: Option<char>,
 ) -> Result<Vec<Token>> {
-    let (dialect, charset) = (collation.info().dialect, collation.info().charset);
-    let is_mysql = matches!(
-        dialect,
-        Dialect::Mysql | Dialect::Mariadb | Dialect::Scratchbird
-    );
+    let (syntax, charset) = (collation.0.conventions.syntax, collation.info().charset);
     let [many, one] = ['%', '_'].map(|c| Letter::of_char(c, charset));
-    let has_wildcards = charset.name() != "firebird:OCTETS";
-    if !has_wildcards && escape.is_some() {
+    if !syntax.has_wildcards && escape.is_some() {
         let message = format!("{charset} has no wildcards, and takes no escape character");
         return Err(Error::new(ErrorKind::InvalidPattern, message));
     }
@@ -46,23 +66,21 @@ pub(super) fn parse(
         let message = format!("the escape character must be one byte in {charset}");
         return Err(Error::new(ErrorKind::InvalidPattern, message));
     }
-    let escape = escape.map(
-        |c| match c.is_ascii() && is_mysql && charset.min_bytes() == 1 {
-            // In sjis the backslash converts to two bytes, and the escape character is still one.
-            true => Letter::new(Kind::Own, &[c as u8]),
-            false => Letter::of_char(c, charset),
-        },
-    );
-    let is_mariadb = dialect == Dialect::Mariadb;
-    // In MariaDB a wildcard stays one, even if it is named as the escape character. The exception is
-    // `_` in most collations of Unicode, unless it is last or follows a `%`.
-    let is_unicode = charset.min_bytes() > 1
-        || (charset.is_utf8() && !collation.info().bare_name().ends_with("_bin"));
-    let escape = escape.filter(|e| !is_mariadb || (*e != many && (*e != one || is_unicode)));
-    // Firebird folds the pattern before it reads it, so `X` serves for the escape character `x`.
-    let is = |a: Letter, b: Letter| match (dialect, collation.matching()) {
-        (Dialect::Firebird, Matching::Letters(likeness)) => {
-            likeness.identify(collation, a) == likeness.identify(collation, b)
+    let is_byte = syntax.is_escape_a_byte && charset.min_bytes() == 1;
+    let escape = escape.map(|c| match c.is_ascii() && is_byte {
+        true => Letter::new(Kind::Own, &[c as u8]),
+        false => Letter::of_char(c, charset),
+    });
+    let escape = escape.filter(|escape| match syntax.escaping_wildcard {
+        EscapingWildcard::Escapes => true,
+        EscapingWildcard::StaysWildcard => *escape != many && *escape != one,
+        EscapingWildcard::UnderscoreEscapes => *escape != many,
+    });
+    let may_stay_wild =
+        |letter| letter == one && syntax.escaping_wildcard == EscapingWildcard::UnderscoreEscapes;
+    let is = |a: Letter, b: Letter| match collation.matching() {
+        Matching::Letters(equivalence) if syntax.is_folded => {
+            equivalence.identify(collation, a) == equivalence.identify(collation, b)
         }
         _ => a == b,
     };
@@ -77,25 +95,25 @@ pub(super) fn parse(
                 .with_hint("write the escape character twice to match it")
                 .at(start as u64)
         };
-        let token = if is_escape(letter) && !(is_mariadb && letter == one && follows_many) {
+        let token = if is_escape(letter) && !(may_stay_wild(letter) && follows_many) {
             match letters.next() {
-                None if is_mariadb && letter == one => Token::One,
-                None if is_mysql => Token::Literal(letter),
+                None if may_stay_wild(letter) => Token::One,
+                None if syntax.allows_last_escape => Token::Literal(letter),
                 None => return Err(invalid("the LIKE pattern ends with its escape character")),
                 Some((next, next_end)) => {
                     let is_special = is(next, many) || is(next, one) || is_escape(next);
-                    if dialect == Dialect::Firebird && !is_special {
+                    if syntax.escapes_only_specials && !is_special {
                         return Err(invalid(
-                            "in Firebird the escape character must come before %, _ or itself",
+                            "here the escape character must come before %, _ or itself",
                         ));
                     }
                     (end, count) = (next_end, count + 1);
                     Token::Literal(next)
                 }
             }
-        } else if has_wildcards && is(letter, many) {
+        } else if syntax.has_wildcards && is(letter, many) {
             Token::Many
-        } else if has_wildcards && is(letter, one) {
+        } else if syntax.has_wildcards && is(letter, one) {
             Token::One
         } else {
             Token::Literal(letter)

@@ -4,9 +4,9 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
-use super::likeness::Identity;
+use super::equivalence::Identity;
 use super::runs::Run;
-use super::{Likeness, Matching};
+use super::{Equivalence, Matching};
 use crate::collation::letter::Kind;
 use crate::collation::{Collation, Input};
 use crate::order::Form;
@@ -23,12 +23,12 @@ impl Collation {
         let (text, prefix, form) = (text.input_bytes(), prefix.input_bytes(), T::FORM);
         match self.matching() {
             _ if prefix.is_empty() => true,
-            Matching::Letters(likeness) if self.is_plain(likeness, prefix, form) => {
+            Matching::Letters(equivalence) if self.is_plain(equivalence, prefix, form) => {
                 text.starts_with(prefix)
             }
-            Matching::Letters(likeness) => {
-                let mut text = self.identities(likeness, text, form);
-                let mut prefix = self.identities(likeness, prefix, form);
+            Matching::Letters(equivalence) => {
+                let mut text = self.identities(equivalence, text, form);
+                let mut prefix = self.identities(equivalence, prefix, form);
                 prefix.all(|wanted| text.next().is_some_and(|found| found.0 == wanted.0))
             }
             Matching::Runs => {
@@ -57,18 +57,18 @@ impl Collation {
         let (text, needle, form) = (text.input_bytes(), needle.input_bytes(), T::FORM);
         match self.matching() {
             _ if needle.is_empty() => Some(0..0),
-            Matching::Letters(likeness) if self.is_plain(likeness, needle, form) => {
+            Matching::Letters(equivalence) if self.is_plain(equivalence, needle, form) => {
                 memchr::memmem::find(text, needle).map(|start| start..start + needle.len())
             }
-            Matching::Letters(likeness) => self.find_letters(likeness, text, needle, form),
+            Matching::Letters(equivalence) => self.find_letters(equivalence, text, needle, form),
             Matching::Runs => self.find_run(text, needle, form),
         }
     }
 
     /// Whether a search for the bytes of `needle` will do.
-    fn is_plain(&self, likeness: Likeness, needle: &[u8], form: Form) -> bool {
+    fn is_plain(&self, equivalence: &Equivalence, needle: &[u8], form: Form) -> bool {
         let reader = self.reader(form);
-        likeness.is_same()
+        equivalence.is_exact()
             && reader.is_searchable()
             && (reader.letters(needle)).all(|(letter, _)| letter.kind != Kind::IllFormed)
     }
@@ -76,26 +76,26 @@ impl Collation {
     /// The identity and the place of each character that counts.
     fn identities(
         &self,
-        likeness: Likeness,
+        equivalence: &Equivalence,
         text: &[u8],
         form: Form,
     ) -> impl Iterator<Item = (Identity, Range<usize>)> {
         let mut start = 0;
         (self.reader(form).letters(text)).filter_map(move |(letter, end)| {
             let place = std::mem::replace(&mut start, end)..end;
-            Some((likeness.identify(self, letter)?, place))
+            Some((equivalence.identify(self, letter)?, place))
         })
     }
 
     /// The search of Knuth, Morris and Pratt.
     fn find_letters(
         &self,
-        likeness: Likeness,
+        equivalence: &Equivalence,
         text: &[u8],
         needle: &[u8],
         form: Form,
     ) -> Option<Range<usize>> {
-        let needle = self.identities(likeness, needle, form);
+        let needle = self.identities(equivalence, needle, form);
         let needle: Vec<Identity> = needle.map(|(identity, _)| identity).collect();
         if needle.is_empty() {
             return Some(0..0);
@@ -112,7 +112,7 @@ impl Collation {
             borders.push(advance(&borders, borders[at], next));
         }
         let mut starts = VecDeque::new();
-        for (identity, place) in self.identities(likeness, text, form) {
+        for (identity, place) in self.identities(equivalence, text, form) {
             let matched = advance(&borders, starts.len(), &identity);
             starts.push_back(place.start);
             starts.drain(..starts.len() - matched);

@@ -1,12 +1,10 @@
 //! The rows of resources/collations/firebird.json.
 
-use std::sync::LazyLock;
-
 use serde::Deserialize;
 
 use crate::attributes::Pad;
+use crate::data;
 use crate::error::Result;
-use crate::order::firebird::damaged;
 
 #[derive(Deserialize)]
 pub(super) struct Rows {
@@ -16,6 +14,7 @@ pub(super) struct Rows {
 
 /// A collation that the server has, or can make with `FROM EXTERNAL`.
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Row {
     pub name: &'static str,
     pub charset: &'static str,
@@ -31,7 +30,7 @@ pub(super) struct Row {
     pub no_pad: bool,
     /// A line of legacy.txt for each combination of the settable switches.
     #[serde(default)]
-    tables: Vec<u16>,
+    tables: Vec<usize>,
     /// Whether NO PAD still cuts trailing spaces off, and counts them only when all else is equal.
     #[serde(default)]
     pub counts_spaces_last: bool,
@@ -61,14 +60,17 @@ enum PadWord {
 
 impl Row {
     /// The line of legacy.txt for a combination of switches.
-    pub fn table(&self, set: u8) -> Option<u16> {
+    pub fn table(&self, set: u8) -> Result<usize> {
         let mut variants = (0..=self.settable).filter(|variant| variant & !self.settable == 0);
-        self.tables.get(variants.position(|v| v == set)?).copied()
+        let line = variants
+            .position(|v| v == set)
+            .and_then(|at| self.tables.get(at).copied());
+        line.ok_or_else(|| {
+            data::damaged("firebird.json", format_args!("{} lacks a table", self.name))
+        })
     }
 }
 
 pub(super) fn rows() -> Result<&'static Rows> {
-    static JSON: &str = include_str!("../../../resources/collations/firebird.json");
-    static ROWS: LazyLock<Option<Rows>> = LazyLock::new(|| serde_json::from_str(JSON).ok());
-    ROWS.as_ref().ok_or_else(damaged)
+    data::catalog!(Rows, "firebird.json")
 }

@@ -149,6 +149,15 @@ impl Definition {
         })
     }
 
+    /// Its base with its case and accent attributes, the only ones that LIKE heeds.
+    pub fn with_folding_alone(&self) -> Self {
+        let set = self.set & (CI | AI) | self.base.set & !(CI | AI);
+        Self {
+            set,
+            ..Self::of(self.base)
+        }
+    }
+
     /// The canonical name, less the padding.
     pub fn name(&self) -> String {
         let mut name = self.base.name.to_owned();

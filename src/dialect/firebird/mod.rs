@@ -9,18 +9,16 @@ use std::sync::Arc;
 use self::catalog::{Kind, rows};
 use self::definition::{AI, CI, Definition, NUMERIC};
 pub(crate) use self::language::language;
+use super::conventions::LikeRecipe;
 use super::{Catalog, Entry, Recipe, icu};
 use crate::attributes::{Pad, Strength};
 use crate::charset::Charset;
 use crate::collation::{CollationInfo, Fidelity, split_modifiers};
+use crate::data;
 use crate::error::{Error, ErrorKind, Result};
 use crate::name::Dialect;
-use crate::order::Order;
-use crate::order::firebird::{Folded, Legacy, damaged, hex_pairs};
+use crate::order::firebird::{Folded, hex_pairs};
 use crate::order::simple::{Simple, Trailing};
-
-static LEGACY: &str = include_str!("../../../compat/firebird/legacy.txt");
-static KSC_MOVES: &str = include_str!("../../../compat/firebird/ksc_dictionary.txt");
 
 const SORTS_OTHERWISE: &str = "Firebird's ORDER BY disagrees with its own comparison operators \
     here; this follows the operators";
@@ -82,16 +80,12 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
         CI => Some(Strength::Secondary),
         _ => Some(Strength::Primary),
     };
-    let embedded = |key: String, load| Recipe::Embedded { key, load };
     let recipe = match base.order {
         Kind::Bytes => Recipe::Bytes,
         Kind::Codepoints => Recipe::CodePoints,
-        Kind::Octets => embedded("bytes less trailing NULs".into(), load_octets),
-        Kind::Ksc => embedded("firebird KSC_DICTIONARY".into(), load_ksc),
-        Kind::Table => {
-            let line = base.table(set).ok_or_else(damaged)?;
-            embedded(format!("firebird table {line}"), load_legacy)
-        }
+        Kind::Octets => Recipe::Built(Arc::new(Simple::new(charset).without(Trailing::Nuls))),
+        Kind::Ksc => Recipe::Built(Arc::new(ksc_dictionary(charset)?)),
+        Kind::Table => Recipe::Firebird(base.table(set)?),
         Kind::Icu => unicode(catalog, definition, &mut info)?,
     };
     if base.sorts_otherwise.contains(&set) {
@@ -99,7 +93,16 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
     }
     info.unpadded_note = base.counts_spaces_last.then_some(SPACES_LAST);
     info.modify(definition.pad, false);
-    Ok(Entry { info, recipe })
+    let like = match (base.order, info.strength) {
+        (Kind::Icu, Some(Strength::Primary)) => LikeRecipe::Recorded("UNICODE_CI_AI".into()),
+        (Kind::Icu, Some(Strength::Secondary)) => LikeRecipe::Recorded("UNICODE_CI".into()),
+        (Kind::Icu, _) => LikeRecipe::of(Dialect::Firebird),
+        _ => LikeRecipe::RecordedOrExact(definition.with_folding_alone().name()),
+    };
+    Ok(Entry {
+        like,
+        ..Entry::new(info, recipe)
+    })
 }
 
 fn unicode(catalog: &Catalog, definition: &Definition, info: &mut CollationInfo) -> Result<Recipe> {
@@ -137,21 +140,10 @@ fn unicode(catalog: &Catalog, definition: &Definition, info: &mut CollationInfo)
     Ok(Recipe::Built(Arc::new(folded)))
 }
 
-fn load_octets(_: &str, charset: Charset) -> Result<Arc<dyn Order>> {
-    Ok(Arc::new(Simple::new(charset).without(Trailing::Nuls)))
-}
-
-fn load_ksc(_: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+fn ksc_dictionary(charset: Charset) -> Result<Simple> {
     let put = |order: Simple, (code, anchor): (u32, u32)| {
         order.put_after(code, &(anchor as u16).to_be_bytes())
     };
-    let moves = hex_pairs(KSC_MOVES)?.into_iter();
-    Ok(Arc::new(moves.fold(Simple::new(charset), put)))
-}
-
-fn load_legacy(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
-    let number = key.rsplit(' ').next().and_then(|n| n.parse().ok());
-    let line = number.and_then(|number| LEGACY.lines().nth(number));
-    let (_label, notation) = line.and_then(|l| l.split_once('\t')).ok_or_else(damaged)?;
-    Ok(Arc::new(Legacy::new(notation, charset)?))
+    let moves = hex_pairs(&data::FIREBIRD_KSC)?.into_iter();
+    Ok(moves.fold(Simple::new(charset), put))
 }

@@ -4,7 +4,6 @@
 //! coverage, and none for a misspelt one. A list of CLDR's locales tells the three apart.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
 
 use icu_collator::provider::CollationMetadataV1;
 use icu_locale_core::LanguageIdentifier;
@@ -13,13 +12,13 @@ use icu_locale_fallback::LocaleFallbacker;
 use icu_locale_fallback::provider::LocaleLikelySubtagsLanguageV1;
 use icu_provider::prelude::*;
 
-use crate::data::IcuData;
+use crate::data::{self, IcuData};
 use crate::error::{Error, ErrorKind, Result};
 use crate::name;
 use crate::order::icu::Spec;
 
 /// Each list is of words with spaces between.
-#[derive(Default, serde::Deserialize)]
+#[derive(serde::Deserialize)]
 struct Known {
     /// Each language, with its scripts.
     #[serde(borrow)]
@@ -31,17 +30,16 @@ struct Known {
     normalized: &'static str,
 }
 
-static KNOWN: LazyLock<Known> = LazyLock::new(|| {
-    let json = include_str!("../../../resources/collations/icu-locales.json");
-    serde_json::from_str(json).unwrap_or_default()
-});
+fn known() -> Result<&'static Known> {
+    data::catalog!(Known, "icu-locales.json")
+}
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
-pub(super) fn normalizes_in_icu4c(language: Language) -> bool {
-    lists(KNOWN.normalized, language.as_str())
+pub(super) fn normalizes_in_icu4c(language: Language) -> Result<bool> {
+    Ok(lists(known()?.normalized, language.as_str()))
 }
 
 /// The collation of a locale, of the type that the key `co` names.
@@ -102,8 +100,8 @@ fn check_known(data: &IcuData, id: &LanguageIdentifier, locale: &DataLocale) -> 
     if has_data(data, locale) && id.variants.len() <= 1 {
         return Ok(());
     }
-    let language = id.language.as_str();
-    let scripts = KNOWN.languages.get(language);
+    let (language, known) = (id.language.as_str(), known()?);
+    let scripts = known.languages.get(language);
     let likely = likely_script(data, id.language)?;
     let has_own = has_data(data, &bare(id.language));
     if scripts.is_none() && likely.is_none() && !has_own {
@@ -120,13 +118,13 @@ fn check_known(data: &IcuData, id: &LanguageIdentifier, locale: &DataLocale) -> 
     {
         return Err(unknown("script for the language").with_hint("leave the script out"));
     }
-    if id.region.is_some_and(|r| !lists(KNOWN.regions, r.as_str())) {
+    if id.region.is_some_and(|r| !lists(known.regions, r.as_str())) {
         return Err(unknown("region").with_hint("leave the region out"));
     }
     if !id.variants.is_empty() {
         return Err(unknown("variant with a collation").with_hint("leave the variant out"));
     }
-    if lists(KNOWN.tailored, language) && !has_own {
+    if lists(known.tailored, language) && !has_own {
         let message = format!("the ICU data lacks the tailoring that CLDR has for {language:?}");
         return Err(Error::new(ErrorKind::Unsupported, message)
             .with_hint("define the collation from its rules, or choose icu:und for root order"));
@@ -150,7 +148,7 @@ fn fallback_chain(data: &IcuData, locale: DataLocale) -> Result<Vec<DataLocale>>
 
 /// A tag for every language, and for every collation in the data.
 pub(super) fn tags(data: &IcuData) -> Result<BTreeSet<String>> {
-    let mut tags: BTreeSet<_> = KNOWN.languages.keys().map(|l| (*l).to_owned()).collect();
+    let mut tags: BTreeSet<_> = known()?.languages.keys().map(|l| (*l).to_owned()).collect();
     let likely = data.load::<LocaleLikelySubtagsLanguageV1>(Default::default())?;
     let languages = likely.get().language.iter_keys();
     tags.extend(languages.filter_map(|l| Some(l.try_into_tinystr().ok()?.to_string())));

@@ -86,17 +86,16 @@ pub(crate) fn with_keys(tag: &str, default: &Settings, wanted: &Settings) -> Str
 
 /// The entry for a tag of this dialect, which normalizes unless the tag says otherwise.
 fn own_entry(catalog: &Catalog, tag: &str) -> Result<Entry> {
-    resolve(catalog, tag, Charset::utf8(), |_| true)
+    resolve(catalog, tag, Charset::utf8(), |_| Ok(true))
 }
 
 fn resolve(
     catalog: &Catalog,
     tag: &str,
     charset: Charset,
-    normalizes: fn(Language) -> bool,
+    normalizes: fn(Language) -> Result<bool>,
 ) -> Result<Entry> {
-    let data = catalog.icu_data()?;
-    let locale = parse(tag)?;
+    let (locale, data) = (parse(tag)?, catalog.icu_data()?);
     let keywords: Vec<(String, String)> = (locale.extensions.unicode.keywords.iter())
         .map(|(key, value)| (key.to_string(), value.to_string()))
         .collect();
@@ -106,7 +105,7 @@ fn resolve(
         language.variants = Variants::from_variant(variant!("posix"));
     }
     let mut spec = locales::resolve(data, &language, value("co"))?;
-    spec.settings.normalize = normalizes(language.language);
+    spec.settings.normalize = normalizes(language.language)?;
     for (key, value) in &keywords {
         apply(&mut spec.settings, key, value)?;
     }
@@ -115,7 +114,7 @@ fn resolve(
     info.strength = Some(spec.settings.strength);
     info.locale = Some(locale.id.to_string());
     let recipe = Recipe::Icu(spec);
-    Ok(Entry { info, recipe })
+    Ok(Entry::new(info, recipe))
 }
 
 pub(super) fn find(catalog: &Catalog, _: Dialect, tag: &str) -> Result<Option<Entry>> {

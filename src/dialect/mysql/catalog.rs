@@ -1,12 +1,16 @@
 //! resources/collations/collations.json, which docs/mysql.md describes.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::attributes::Strength;
+use crate::collation::like::Equivalence;
+use crate::data;
+use crate::dialect::conventions::LikeRecipe;
+use crate::error::Result;
 use crate::name::{self, Dialect};
+use crate::order::table::Level;
 
 type Text = &'static str;
 
@@ -27,11 +31,67 @@ pub(super) struct Form {
     add: u32,
     #[serde(default)]
     pub nopad: bool,
-    /// The numbers of the levels after the first.
+    /// Those after the first.
     #[serde(default)]
-    pub levels: Text,
-    pub strength: Option<Text>,
-    only: Option<Text>,
+    pub levels: Vec<Level>,
+    #[serde(with = "StrengthWord")]
+    pub strength: Strength,
+    /// The ending under which its LIKE is recorded, if not its own.
+    like_as: Option<Text>,
+    only: Option<Engine>,
+}
+
+#[derive(Deserialize)]
+#[serde(remote = "Strength", rename_all = "lowercase")]
+enum StrengthWord {
+    Primary,
+    Secondary,
+    Tertiary,
+    Quaternary,
+    Identical,
+}
+
+#[derive(Clone, Copy, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Engine {
+    Mysql,
+    Mariadb,
+}
+
+/// Where a row's weights come from.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
+pub(super) enum Source {
+    #[serde(rename = "bytes")]
+    Bytes,
+    #[serde(rename = "code points")]
+    CodePoints,
+    /// A table's name, in which a star stands for the charset.
+    #[serde(untagged)]
+    Table(Text),
+}
+
+/// What a collation does that its table cannot say.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Quirk {
+    Czech,
+    Thai,
+    PadsLowerLevels,
+    Trims,
+    WrapsContext,
+}
+
+/// Which characters LIKE takes for the same. A text names a line in compat/like/classes.tsv.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"), rename_all = "snake_case")]
+enum Like {
+    Exact,
+    Weights,
+    SingleBytes,
+    Recorded(Text),
+    /// With the line of its implicit pages, in which a star stands for the ending.
+    Uca(Text),
 }
 
 /// A family of collations that share a table.
@@ -43,18 +103,16 @@ pub(super) struct Row {
     forms: Text,
     /// For each charset, the id of the first form.
     ids: BTreeMap<Text, u32>,
-    /// A table's name, `bytes` or `code points`. A star stands for the charset.
-    table: Text,
-    /// The table of `WEIGHT_STRING`, where that differs.
-    pub weight_string: Option<Text>,
-    /// What the collation does that its table cannot say.
-    #[serde(default)]
-    pub quirk: Text,
+    pub table: Source,
+    /// That of `WEIGHT_STRING`, where it differs.
+    pub weight_string: Option<Source>,
+    like: Like,
+    pub quirk: Option<Quirk>,
     pub locale: Option<Text>,
     #[serde(default)]
     pub approximate: bool,
     pub note: Option<Text>,
-    only: Option<Text>,
+    only: Option<Engine>,
 }
 
 /// One collation.
@@ -73,8 +131,18 @@ impl Member {
         parts.join("_")
     }
 
-    pub fn table(self) -> String {
-        self.row.table.replace('*', self.charset)
+    pub fn like(self) -> LikeRecipe {
+        let ending = self.form.like_as.unwrap_or(self.form.ending);
+        match self.row.like {
+            Like::Exact => LikeRecipe::letters(Equivalence::Exact),
+            Like::Weights => LikeRecipe::letters(Equivalence::Weights),
+            Like::SingleBytes => LikeRecipe::letters(Equivalence::SingleByteWeights),
+            Like::Recorded(line) => LikeRecipe::Recorded(line.to_owned()),
+            Like::Uca(pages) => LikeRecipe::Uca {
+                implicit_pages: pages.replace('*', ending),
+                exceptions: format!("*_{}_{ending}", self.row.name),
+            },
+        }
     }
 }
 
@@ -83,17 +151,16 @@ pub(super) fn members(
     dialect: Dialect,
     wanted: impl Fn(&str, &str) -> bool + Copy,
 ) -> Result<impl Iterator<Item = Member>> {
-    static FILE: LazyLock<Result<File>> = LazyLock::new(|| {
-        let json = include_str!("../../../resources/collations/collations.json");
-        serde_json::from_str(json).map_err(|error| {
-            Error::new(
-                ErrorKind::InvalidData,
-                format!("the collation catalog is damaged: {error}"),
-            )
-        })
-    });
-    let file = FILE.as_ref().map_err(Clone::clone)?;
-    let has = move |only: Option<Text>| only.is_none_or(|only| only == dialect.name());
+    let file = data::catalog!(File, "collations.json")?;
+    if let Some(row) = (file.collations.iter()).find(|row| !file.forms.contains_key(row.forms)) {
+        return Err(data::damaged(
+            "collations.json",
+            format_args!("it has no forms {:?}", row.forms),
+        ));
+    }
+    let has = move |only: Option<Engine>| {
+        only.is_none_or(|only| (only == Engine::Mysql) == (dialect == Dialect::Mysql))
+    };
     let rows = file.collations.iter().filter(move |row| has(row.only));
     Ok(rows.flat_map(move |row| {
         let ids = row
@@ -129,4 +196,17 @@ pub(super) fn member(dialect: Dialect, name: &str) -> Result<Option<Member>> {
         })
     };
     Ok(members(dialect, may_match)?.find(|member| name::matches(&member.name(), &folded)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_row_with_an_unknown_or_missing_word_is_refused() {
+        let row = r#"{"name": "a", "forms": "ci", "ids": {}, "table": "bytes", "like": "exact", "quirk": "trims", "only": "mysql"}"#;
+        let parses = |row: String| serde_json::from_str::<super::Row>(row.leak()).is_ok();
+        assert!(parses(row.to_owned()));
+        for word in ["trims", "exact", "mysql", "quirk", r#""like": "exact","#] {
+            assert!(!parses(row.replace(word, "")), "{word}");
+        }
+    }
 }

@@ -3,20 +3,20 @@
 mod catalog;
 mod weight_string;
 
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub use weight_string::WeightStrings;
 
-use self::catalog::Member;
+use self::catalog::{Member, Quirk, Source};
 use super::{Catalog, Entry, Recipe};
-use crate::attributes::{Pad, Strength};
+use crate::attributes::Pad;
 use crate::charset::Charset;
 use crate::collation::{CollationInfo, Fidelity};
+use crate::data::cache::{self, Keep};
 use crate::error::Result;
 use crate::name::Dialect;
 use crate::order::Order;
-use crate::order::table::{Level, Quirk, Rewrite, Rewritten, Settings, TableOrder, embedded};
+use crate::order::table::{self, Level, Rewrite, Rewritten, Settings, TableOrder, embedded};
 
 /// The collation with this bare name, if the dialect has it.
 pub(super) fn find(_: &Catalog, dialect: Dialect, name: &str) -> Result<Option<Entry>> {
@@ -37,19 +37,13 @@ fn charset(dialect: Dialect, member: Member) -> Result<Charset> {
 
 fn entry(dialect: Dialect, member: Member) -> Result<Entry> {
     let Member { row, form, .. } = member;
-    let table = member.table();
-    let (recipe, data_version) = match table.as_str() {
-        "bytes" => (Recipe::Bytes, "none"),
-        "code points" => (Recipe::CodePoints, "none"),
-        _ => {
-            let key = format!("{table} {} {}", form.levels, row.quirk);
-            let data_version = if table.starts_with("mysql/") {
-                "mysql-8.0"
-            } else {
-                "mariadb-10.11"
-            };
-            (Recipe::Embedded { key, load }, data_version)
-        }
+    let (recipe, data_version) = match row.table {
+        Source::Bytes => (Recipe::Bytes, "none"),
+        Source::CodePoints => (Recipe::CodePoints, "none"),
+        Source::Table(name) => (
+            Recipe::Weights(Weights::new(name, member)),
+            table::data_set(name)?.name,
+        ),
     };
     let fidelity = if row.approximate {
         Fidelity::Approximate
@@ -60,67 +54,69 @@ fn entry(dialect: Dialect, member: Member) -> Result<Entry> {
     let mut info = CollationInfo::new(dialect, &member.name(), charset, fidelity, data_version);
     info.id = Some(member.id);
     info.pad = if form.nopad { Pad::None } else { Pad::Space };
-    info.strength = form.strength.map(|word| match word {
-        "primary" => Strength::Primary,
-        "secondary" => Strength::Secondary,
-        "tertiary" => Strength::Tertiary,
-        "quaternary" => Strength::Quaternary,
-        _ => Strength::Identical,
-    });
+    info.strength = Some(form.strength);
     info.locale = row.locale.map(str::to_owned);
     info.note = row.note.map(Into::into);
-    Ok(Entry { info, recipe })
+    let like = member.like();
+    Ok(Entry {
+        like,
+        ..Entry::new(info, recipe)
+    })
+}
+
+/// A table, and the way in which a collation uses it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Weights {
+    table: String,
+    lower_levels: &'static [Level],
+    quirk: Option<Quirk>,
 }
 
 /// An order with weights.
-enum Weighted {
+#[derive(Clone)]
+pub(super) enum Weighted {
     Table(Arc<TableOrder>),
     Rewritten(Arc<Rewritten>),
 }
 
-impl Weighted {
-    fn new(table: &str, levels: &str, quirk: &str, charset: Charset) -> Result<Self> {
-        let level = |number| match number {
-            '2' => Level::Secondary,
-            '3' => Level::Tertiary,
-            _ => Level::Kana,
+impl Weights {
+    fn new(table: &str, member: Member) -> Self {
+        Self {
+            table: table.replace('*', member.charset),
+            lower_levels: &member.form.levels,
+            quirk: member.row.quirk,
+        }
+    }
+
+    /// Those who open the same order share it, and so what its fast path has learnt.
+    pub(super) fn open(&self, charset: Charset) -> Result<Weighted> {
+        let load = || {
+            let table = embedded(&self.table)?;
+            let rewritten = |rewrite| {
+                Weighted::Rewritten(Arc::new(Rewritten::new(rewrite, table.clone(), charset)))
+            };
+            let plain = |quirk| {
+                let settings = Settings::new(self.lower_levels.to_vec(), quirk);
+                Weighted::Table(Arc::new(TableOrder::new(table.clone(), settings, charset)))
+            };
+            Ok(match self.quirk {
+                None => plain(table::Quirk::None),
+                Some(Quirk::PadsLowerLevels) => plain(table::Quirk::PadsLowerLevels),
+                Some(Quirk::Trims) => plain(table::Quirk::Trims),
+                Some(Quirk::WrapsContext) => plain(table::Quirk::WrapsContext),
+                Some(Quirk::Czech) => rewritten(Rewrite::Czech),
+                Some(Quirk::Thai) => rewritten(Rewrite::Thai),
+            })
         };
-        let rewrite = match quirk {
-            "czech" => Rewrite::Czech,
-            "thai" => Rewrite::Thai,
-            _ => {
-                let levels = levels.chars().map(level).collect();
-                let quirk = match quirk {
-                    "pads lower levels" => Quirk::PadsLowerLevels,
-                    "trims" => Quirk::Trims,
-                    "wraps context" => Quirk::WrapsContext,
-                    _ => Quirk::None,
-                };
-                let settings = Settings::new(levels, quirk);
-                let order = TableOrder::new(embedded(table)?, settings, charset);
-                return Ok(Self::Table(Arc::new(order)));
-            }
-        };
-        let order = Rewritten::new(rewrite, embedded(table)?, charset);
-        Ok(Self::Rewritten(Arc::new(order)))
+        cache::shared(format!("{self:?} {charset}"), Keep::Always, load).map(Arc::unwrap_or_clone)
     }
 }
 
-/// Makes the order for a key: a table, its lower levels and its quirk. Those who open the same
-/// order share it, and so the cache that its fast path fills.
-fn load(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
-    type Open = HashMap<(String, Charset), Arc<dyn Order>>;
-    static OPEN: LazyLock<Mutex<Open>> = LazyLock::new(Mutex::default);
-    let open = || OPEN.lock().unwrap_or_else(PoisonError::into_inner);
-    let id = (key.to_owned(), charset);
-    if let Some(order) = open().get(&id) {
-        return Ok(order.clone());
+impl Weighted {
+    pub fn order(self) -> Arc<dyn Order> {
+        match self {
+            Self::Table(order) => order,
+            Self::Rewritten(order) => order,
+        }
     }
-    let mut parts = key.splitn(3, ' ');
-    let mut part = || parts.next().unwrap_or_default();
-    let order: Arc<dyn Order> = match Weighted::new(part(), part(), part(), charset)? {
-        Weighted::Table(order) => order,
-        Weighted::Rewritten(order) => order,
-    };
-    Ok(open().entry(id).or_insert(order).clone())
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Weighted, catalog};
+use super::catalog::{self, Source};
+use super::{Weighted, Weights};
 use crate::charset::Charset;
 use crate::collation::{Collation, Input};
 use crate::error::{Error, ErrorKind, Result};
@@ -52,11 +53,13 @@ impl WeightStrings {
             let message = format!("WEIGHT_STRING is not known for {}", info.name());
             Error::new(ErrorKind::Unsupported, message)
         })?;
-        let (table, charset) = (member.table(), info.charset());
-        let weigher = match member.row.weight_string.unwrap_or(&table) {
-            "bytes" => Weigher::Bytes,
-            "code points" => Weigher::CodePoints(2 + usize::from(charset.can_hold_char(char::MAX))),
-            table => match Weighted::new(table, member.form.levels, member.row.quirk, charset)? {
+        let charset = info.charset();
+        let weigher = match member.row.weight_string.unwrap_or(member.row.table) {
+            Source::Bytes => Weigher::Bytes,
+            Source::CodePoints => {
+                Weigher::CodePoints(2 + usize::from(charset.can_hold_char(char::MAX)))
+            }
+            Source::Table(table) => match Weights::new(table, member).open(charset)? {
                 Weighted::Rewritten(order) if charset.name() == "mysql:tis620" => {
                     Weigher::UpToNul(order)
                 }

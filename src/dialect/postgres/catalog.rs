@@ -1,11 +1,10 @@
 //! The locales that `initdb` finds, from resources/collations/postgres.json.
 
-use std::sync::LazyLock;
-
 use serde::Deserialize;
 
 use super::encoding::Encoding;
-use crate::error::{Error, ErrorKind, Result};
+use crate::data;
+use crate::error::Result;
 use crate::name;
 
 #[derive(Deserialize)]
@@ -31,14 +30,7 @@ pub(super) struct GlibcLocale {
 }
 
 pub(super) fn locales() -> Result<&'static Locales> {
-    static LOCALES: LazyLock<Result<Locales>> = LazyLock::new(|| {
-        let json = include_str!("../../../resources/collations/postgres.json");
-        serde_json::from_str(json).map_err(|error| {
-            let message = format!("the catalog of PostgreSQL's locales is damaged: {error}");
-            Error::new(ErrorKind::InvalidData, message)
-        })
-    });
-    LOCALES.as_ref().map_err(Clone::clone)
+    data::catalog!(Locales, "postgres.json")
 }
 
 impl Locales {

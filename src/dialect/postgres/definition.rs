@@ -3,7 +3,7 @@
 use super::encoding::{Encoding, UTF8};
 use super::options::{Options, invalid, quote};
 use super::{icu, is_windows_locale, libc};
-use crate::collation::Casing;
+use crate::dialect::conventions::Casing;
 use crate::error::{Error, ErrorKind, Result};
 use crate::name;
 

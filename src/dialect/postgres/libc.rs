@@ -4,11 +4,12 @@ use super::catalog::{self, GlibcLocale};
 use super::encoding::{Encoding, UTF8};
 use super::windows;
 use crate::attributes::Strength;
-use crate::collation::{Casing, CollationInfo, Fidelity};
+use crate::collation::{CollationInfo, Fidelity};
+use crate::data::DataSet;
+use crate::dialect::conventions::Casing;
 use crate::dialect::{Entry, Recipe};
 use crate::error::Result;
 use crate::name::{self, Dialect};
-use crate::order::glibc;
 
 /// The locales whose order in a legacy encoding is not that of the same text in UTF-8.
 const DEPARTING: [&str; 3] = ["ja_JP.EUC-JP", "ko_KR.EUC-KR", "uz_UZ.ISO-8859-1"];
@@ -87,10 +88,7 @@ impl Locale {
             let note = "it has its UTF-8 order, from which glibc departs for a few characters in this encoding";
             info.note = Some(note.into());
         }
-        let recipe = Recipe::Embedded {
-            key: format!("glibc/{}", locale.order),
-            load: |key, charset| glibc::load(key.trim_start_matches("glibc/"), charset),
-        };
-        Ok(Entry { info, recipe })
+        let recipe = Recipe::Glibc(DataSet::named(version)?, locale.order);
+        Ok(Entry::new(info, recipe))
     }
 }

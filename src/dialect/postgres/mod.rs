@@ -15,6 +15,7 @@ pub(crate) use self::encoding::is_server_encoding;
 use self::encoding::{Encoding, UTF8};
 pub(crate) use self::sql::{NONDETERMINISTIC_LIMITS, sql};
 pub(crate) use self::windows::is_windows_locale;
+use super::conventions::Casing;
 use super::{Catalog, Entry, Recipe};
 use crate::attributes::Strength;
 use crate::collation::{CollationInfo, Fidelity};
@@ -58,12 +59,9 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
     let (mut entry, casing) = match &definition.provider {
         Provider::Builtin(builtin) => (bytewise(&name, encoding)?, builtin.casing),
         Provider::Libc { collate, ctype } => (collate.entry(&name, encoding)?, ctype.casing()),
-        Provider::Icu(locale) => (
-            locale.entry(catalog, &name, encoding)?,
-            crate::collation::Casing::Icu,
-        ),
+        Provider::Icu(locale) => (locale.entry(catalog, &name, encoding)?, Casing::Icu),
     };
-    entry.info.casing = Some(casing);
+    entry.casing = casing;
     if definition.is_from_windows {
         (entry.info.fidelity, entry.info.note) =
             (Fidelity::Approximate, Some(windows::NOTE.into()));
@@ -76,5 +74,5 @@ fn bytewise(name: &str, encoding: Encoding) -> Result<Entry> {
     let mut info = CollationInfo::new(Dialect::Postgres, name, charset, Fidelity::Exact, "binary");
     info.strength = Some(Strength::Identical);
     let recipe = Recipe::Bytes;
-    Ok(Entry { info, recipe })
+    Ok(Entry::new(info, recipe))
 }

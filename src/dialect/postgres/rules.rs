@@ -2,38 +2,33 @@
 //! language that it lacks. They are compiled from CLDR's rules, on DUCET.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
 
 use icu_locale_core::Locale;
 
 use crate::charset::Charset;
 use crate::collation::{CollationInfo, Fidelity};
+use crate::data;
 use crate::dialect::{Entry, Recipe};
 use crate::error::{Error, ErrorKind, Result};
 use crate::name::Dialect;
-use crate::order::Order;
-use crate::order::table::tailoring;
 
 const NOTE: &str = "it is compiled from the rules of CLDR 41 on Unicode's default table, which \
     places symbols, Han and new characters otherwise than ICU does";
-/// Parts the texts of rules in a recipe's key. No rule holds it.
-const BETWEEN_TEXTS: char = '\0';
 
 /// The rules of each tag. Those of Chinese, Japanese and Korean are too long to carry.
-static CLDR: LazyLock<BTreeMap<String, Option<String>>> = LazyLock::new(|| {
-    serde_json::from_str(include_str!("../../../compat/cldr/rules.json")).unwrap_or_default()
-});
+type Rules = BTreeMap<String, Option<String>>;
 
 fn unsupported(message: String) -> Error {
     Error::new(ErrorKind::Unsupported, message)
 }
 
-fn rules_of(locale: &Locale, kind: Option<&str>) -> Result<&'static str> {
+fn rules_of(locale: &Locale, kind: Option<&str>) -> Result<String> {
+    let all = data::CLDR_RULES.part("", || data::CLDR_RULES.json::<Rules>())?;
     let ending = kind.map_or(String::new(), |kind| format!("-u-co-{kind}"));
     let id = locale.id.to_string();
     let parents = std::iter::successors(Some(&*id), |id| Some(id.rsplit_once('-')?.0));
-    match (parents.chain(["und"])).find_map(|id| CLDR.get(&format!("{id}{ending}"))) {
-        Some(Some(rules)) => Ok(rules),
+    match (parents.chain(["und"])).find_map(|id| all.get(&format!("{id}{ending}"))) {
+        Some(Some(rules)) => Ok(rules.clone()),
         Some(None) => Err(unsupported(format!("rules cannot be added to {locale}"))),
         None => Err(unsupported(format!("CLDR has no collation {id}{ending}"))),
     }
@@ -81,19 +76,16 @@ pub(super) fn entry(tag: &str, more: &str, charset: Charset) -> Result<Entry> {
             }
         }
     }
-    if more.contains(BETWEEN_TEXTS) {
+    if more.contains('\0') {
         return Err(Error::new(ErrorKind::InvalidRule, "the rules hold a NUL"));
     }
-    let texts = [rules_of(&locale, kind.as_deref())?, more, &settings];
-    let (fidelity, version) = (Fidelity::Approximate, tailoring::DATA_VERSION);
+    let texts = vec![
+        rules_of(&locale, kind.as_deref())?,
+        more.to_owned(),
+        settings,
+    ];
+    let (fidelity, version) = (Fidelity::Approximate, data::DUCET.name);
     let mut info = CollationInfo::new(Dialect::Postgres, tag, charset, fidelity, version);
     (info.locale, info.note) = (Some(locale.id.to_string()), Some(NOTE.into()));
-    let key = texts.join(BETWEEN_TEXTS.encode_utf8(&mut [0; 4]));
-    let recipe = Recipe::Embedded { key, load };
-    Ok(Entry { info, recipe })
-}
-
-fn load(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
-    let texts: Vec<&str> = key.split(BETWEEN_TEXTS).collect();
-    Ok(tailoring::compile(&texts, charset)?.order)
+    Ok(Entry::new(info, Recipe::Rules(texts)))
 }

@@ -7,7 +7,6 @@ use crate::collation::{CollationInfo, Fidelity};
 use crate::dialect::{Entry, Recipe};
 use crate::error::Result;
 use crate::name::Dialect;
-use crate::order::Order;
 use crate::order::simple::{Simple, Trailing};
 
 /// In order of their ids, from 0.
@@ -44,24 +43,15 @@ pub(super) fn entry(name: &str) -> Result<Entry> {
         .map(|(id, _)| id);
     info.locale = kind.split_once('_').map(|(language, _)| language.into());
     info.note = Some("it follows CUBRID's rules, but was not checked against a server".into());
-    let key = match kind {
-        "en_cs" | "ko_cs" => "cubrid bin".into(),
-        _ => format!("cubrid {kind}"),
-    };
-    let recipe = Recipe::Embedded { key, load };
-    Ok(Entry { info, recipe })
-}
-
-fn load(key: &str, charset: Charset) -> Result<Arc<dyn Order>> {
     let text = Simple::new(charset).lowest_space();
-    Ok(Arc::new(match key {
-        "cubrid binary" => Simple::new(charset).without(Trailing::Nuls),
-        "cubrid en_ci" => text.ascii_upper(),
-        "cubrid euckr" => text.another_space(IDEOGRAPHIC_SPACE_IN_EUC_KR),
-        "cubrid tr_cs" => (TURKISH.0.chars().zip(TURKISH.1.bytes()))
-            .fold(text, |order, (c, anchor)| {
-                order.put_after(c.into(), &[anchor])
-            }),
+    let order = match kind {
+        "binary" => Simple::new(charset).without(Trailing::Nuls),
+        "en_ci" => text.ascii_upper(),
+        "euckr" => text.another_space(IDEOGRAPHIC_SPACE_IN_EUC_KR),
+        "tr_cs" => (TURKISH.0.chars().zip(TURKISH.1.bytes())).fold(text, |order, (c, anchor)| {
+            order.put_after(c.into(), &[anchor])
+        }),
         _ => text,
-    }))
+    };
+    Ok(Entry::new(info, Recipe::Built(Arc::new(order))))
 }

@@ -48,10 +48,10 @@ fn names(dialect: Dialect) -> Vec<String> {
 
 /// Another dialect's entry under a new name. Nothing has checked that the two engines agree.
 fn borrowed(entry: Entry, dialect: Dialect, name: &str, note: &'static str) -> Entry {
-    let Entry { info: old, recipe } = entry;
+    let (old, recipe) = (entry.info, entry.recipe);
     let fidelity = Fidelity::Approximate;
     let mut info = CollationInfo::new(dialect, name, old.charset, fidelity, old.data_version);
     (info.pad, info.strength, info.locale) = (old.pad, old.strength, old.locale);
     info.note = Some(note.into());
-    Entry { info, recipe }
+    Entry::new(info, recipe)
 }

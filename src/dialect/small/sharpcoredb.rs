@@ -37,5 +37,5 @@ pub(super) fn entry(catalog: &Catalog, name: &str) -> Result<Entry> {
         }
     };
     let recipe = Recipe::Built(Arc::new(order));
-    Ok(Entry { info, recipe })
+    Ok(Entry::new(info, recipe))
 }

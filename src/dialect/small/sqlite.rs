@@ -21,5 +21,5 @@ pub(super) fn entry(name: &str) -> Entry {
         "NOCASE" => Recipe::Built(Arc::new(Nocase)),
         _ => Recipe::Bytes,
     };
-    Entry { info, recipe }
+    Entry::new(info, recipe)
 }

@@ -163,7 +163,7 @@ pub(super) fn find(catalog: &Catalog, name: &str) -> Result<Option<Entry>> {
                 CollationInfo::new(dialect, &name, charset, Fidelity::Approximate, "bytes");
             info.note = Some(BY_BYTES.into());
             let recipe = Recipe::Bytes;
-            Entry { info, recipe }
+            Entry::new(info, recipe)
         }
     };
     entry.info.pad = Pad::Space;

@@ -15,11 +15,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::hex_pairs;
 use crate::charset::Charset;
-use crate::data::IcuData;
+use crate::data::{FIREBIRD_MARKS, IcuData};
 use crate::error::Result;
 use crate::order::{Form, Mode, Order, Sink};
-
-static MARKS: &str = include_str!("../../../compat/firebird/marks.txt");
 
 type Text = SmallVec<[u8; 256]>;
 
@@ -42,13 +40,12 @@ impl Folded {
     ) -> Result<Self> {
         let accents = || -> Result<_> {
             let nfd = DecomposingNormalizer::try_new_nfd_with_buffer_provider(data.provider())?;
-            Ok((nfd, hex_pairs(MARKS)?))
+            Ok((nfd, hex_pairs(&FIREBIRD_MARKS)?))
         };
         let parts = [
             inner.digest(),
-            data.digest(CaseMapV1::INFO, Default::default())
-                .unwrap_or(0),
-            u64::from(drops_accents) * xxh3_64(MARKS.as_bytes()),
+            data.digest(CaseMapV1::INFO, Default::default())?,
+            u64::from(drops_accents) * FIREBIRD_MARKS.digest("ranges")?,
         ];
         Ok(Self {
             inner,

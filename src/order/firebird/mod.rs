@@ -16,7 +16,8 @@ use xxhash_rust::xxh3::xxh3_64;
 pub(crate) use self::folded::Folded;
 use self::table::{ESCAPE, Element, LEVELS, Table, Weights};
 use crate::charset::Charset;
-use crate::error::{Error, ErrorKind, Result};
+use crate::data::{DataSet, FIREBIRD};
+use crate::error::Result;
 use crate::order::{Form, Mode, Order, Sink, padding, scan};
 
 /// The characters of up to two bytes in UTF-8, which are most of any one-byte charset.
@@ -35,15 +36,17 @@ pub(crate) struct Legacy {
 }
 
 impl Legacy {
-    /// The collation that a line of compat/firebird/legacy.txt gives, less the line's label.
-    pub fn new(notation: &str, charset: Charset) -> Result<Self> {
+    /// The collation that a line of the data set gives, counted from 0.
+    pub fn new(line: usize, charset: Charset) -> Result<Self> {
+        let damaged = || FIREBIRD.damaged(format_args!("line {} cannot be read", line + 1));
+        let (name, notation) = tables(&FIREBIRD)?.nth(line).ok_or_else(damaged)?;
         let mut this = Self {
             table: Table::parse(notation).ok_or_else(damaged)?,
             charset,
             quick: [[0; 256]; 2],
             joins: [[false; 256]; 2],
             near: [0; NEAR],
-            digest: xxh3_64(notation.as_bytes()),
+            digest: FIREBIRD.digest(name)?,
         };
         let (utf8, encoded) = (Form::Utf8 as usize, Form::Encoded as usize);
         for ([first, _], _) in &this.table.contractions {
@@ -275,20 +278,21 @@ impl Order for Legacy {
     }
 }
 
-/// The two hexadecimal numbers on each line of an embedded file.
-pub(crate) fn hex_pairs(file: &str) -> Result<Vec<(u32, u32)>> {
-    let number = |digits| u32::from_str_radix(digits, 16).ok();
-    let pair = |line| str::split_once(line, ' ').and_then(|(a, b)| number(a).zip(number(b)));
-    file.lines()
-        .map(pair)
-        .collect::<Option<_>>()
-        .ok_or_else(damaged)
+/// The name and the notation of each table.
+fn tables(set: &DataSet) -> Result<impl Iterator<Item = (&'static str, &'static str)>> {
+    let lines = set.text()?.lines();
+    Ok(lines.map(|line| line.split_once('\t').unwrap_or((line, ""))))
 }
 
-pub(crate) fn damaged() -> Error {
-    Error::new(
-        ErrorKind::InvalidData,
-        "the embedded Firebird data is damaged",
-    )
-    .with_hint("remake it with `cargo xtask firebird record`")
+pub(super) fn digests(set: &DataSet) -> Result<Vec<(String, u64)>> {
+    let digest = |(name, notation): (&str, &str)| (name.to_owned(), xxh3_64(notation.as_bytes()));
+    Ok(tables(set)?.map(digest).collect())
+}
+
+/// The two hexadecimal numbers on each line of a data set.
+pub(crate) fn hex_pairs(set: &DataSet) -> Result<Vec<(u32, u32)>> {
+    let number = |digits| u32::from_str_radix(digits, 16).ok();
+    let pair = |line| str::split_once(line, ' ').and_then(|(a, b)| number(a).zip(number(b)));
+    let pairs: Option<_> = set.text()?.lines().map(pair).collect();
+    pairs.ok_or_else(|| set.damaged("a line is not two numbers"))
 }

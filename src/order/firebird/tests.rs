@@ -4,18 +4,19 @@ use super::Legacy;
 use super::table::Weights;
 use crate::charset::Charset;
 use crate::collation::Collation;
+use crate::data::FIREBIRD;
 use crate::order::tests::{check, written};
 use crate::order::{Form, Mode, Order};
 
-static TABLES: &str = include_str!("../../../compat/firebird/legacy.txt");
-
 fn tables() -> impl Iterator<Item = (&'static str, Legacy, Charset)> {
-    TABLES.lines().map(|line| {
-        let (name, notation) = line.split_once('\t').unwrap();
-        let collation = Collation::named(&format!("firebird:{name}")).unwrap();
-        let charset = collation.info().charset();
-        (name, Legacy::new(notation, charset).unwrap(), charset)
-    })
+    super::tables(&FIREBIRD)
+        .unwrap()
+        .enumerate()
+        .map(|(line, (name, _))| {
+            let collation = Collation::named(&format!("firebird:{name}")).unwrap();
+            let charset = collation.info().charset();
+            (name, Legacy::new(line, charset).unwrap(), charset)
+        })
 }
 
 #[test]

@@ -1,16 +1,14 @@
 //! One locale's table in memory. Its pages are decoded when text first touches them.
 
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::code;
 use super::format::{self, Element, Family, Header, LEVELS, Pages};
 use super::guesses::Guesses;
-use crate::error::{Error, ErrorKind, Result};
-
-pub(super) static PACK: &[u8] = include_bytes!("../../../compat/glibc/orders.bin");
+use crate::data::DataSet;
+use crate::error::Result;
 
 /// In a summary: the character starts a contraction.
 pub(super) const STARTS: u32 = 1;
@@ -104,36 +102,24 @@ pub(super) struct Locale {
     /// For each page number, its place in `pages`. A page with nothing on it has none.
     places: Vec<u16>,
     pages: Vec<OnceLock<Box<Page>>>,
-    table: &'static [u8],
-    digest: OnceLock<u64>,
+    pub digest: u64,
     guesses: OnceLock<Box<Guesses>>,
 }
 
 impl Locale {
     /// The table of this name, which all its users share.
-    pub fn named(name: &str) -> Result<Arc<Self>> {
-        static OPEN: LazyLock<Mutex<HashMap<String, Arc<Locale>>>> = LazyLock::new(Mutex::default);
-        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(locale) = open.get(name) {
-            return Ok(locale.clone());
-        }
-        let locale = Self::read(name).map(Arc::new).ok_or_else(|| {
-            let message = format!("the table of the glibc locale {name} is missing or damaged");
-            Error::new(ErrorKind::InvalidData, message)
-        })?;
-        open.insert(name.to_owned(), locale.clone());
-        Ok(locale)
+    pub fn named(set: &DataSet, name: &str) -> Result<Arc<Self>> {
+        set.part(name, || {
+            let read = Self::read(set.bytes()?, name, set.digest(name)?);
+            read.ok_or_else(|| set.damaged(format_args!("the table of {name} cannot be read")))
+        })
     }
 
-    fn shared_table() -> &'static [u8] {
-        format::read_pack(PACK).next().unwrap_or_default().1
-    }
-
-    fn read(name: &str) -> Option<Self> {
-        let (_, table) = format::read_pack(PACK).find(|(n, _)| *n == name.as_bytes())?;
+    fn read(pack: &'static [u8], name: &str, digest: u64) -> Option<Self> {
+        let (_, table) = format::read_pack(pack).find(|(n, _)| *n == name.as_bytes())?;
         let (header, own) = format::read_table(table)?;
         let shared = match header.is_patch {
-            true => format::read_table(Self::shared_table())?.1,
+            true => format::read_table(format::read_pack(pack).next()?.1)?.1,
             false => Pages::new(),
         };
         let (mut places, mut pages) = (Vec::new(), Vec::new());
@@ -161,8 +147,7 @@ impl Locale {
             own,
             places,
             pages,
-            table,
-            digest: OnceLock::new(),
+            digest,
             guesses: OnceLock::new(),
         };
         locale.near = std::array::from_fn(|at| locale.far_summary(at as u32));
@@ -271,10 +256,18 @@ impl Locale {
         let near = (0..NEAR as u32).filter_map(char::from_u32);
         (self.guesses).get_or_init(|| Guesses::new(near.filter_map(own)))
     }
+}
 
-    pub fn digest(&self) -> u64 {
-        static SHARED: LazyLock<u64> = LazyLock::new(|| xxh3_64(Locale::shared_table()));
-        let seed = || if self.header.is_patch { *SHARED } else { 0 };
-        *(self.digest).get_or_init(|| xxh3_64_with_seed(self.table, seed()))
+/// The name and the digest of each table. That of a patch covers the shared table, which is first.
+pub(crate) fn digests(set: &DataSet) -> Result<Vec<(String, u64)>> {
+    let (mut all, mut shared) = (Vec::new(), None);
+    for (name, table) in format::read_pack(set.bytes()?) {
+        let (header, _) = format::read_table(table).ok_or_else(|| set.damaged("a table is cut"))?;
+        let seed = *shared.get_or_insert(xxh3_64(table)) * u64::from(header.is_patch);
+        all.push((
+            name.escape_ascii().to_string(),
+            xxh3_64_with_seed(table, seed),
+        ));
     }
+    Ok(all)
 }

@@ -21,15 +21,17 @@ use smallvec::SmallVec;
 pub use self::code::{MAX_LEADS, RADIX};
 pub use self::format::{Element, Family, Header, LEVELS, Level, write_pack, write_table};
 use self::levels::Line;
+pub(crate) use self::locale::digests;
 use self::locale::{Codes, Locale, STARTS};
 use super::{Form, Lead, Leading, Mode, Order, Sink, padding, scan};
 use crate::charset::Charset;
+use crate::data::DataSet;
 use crate::error::Result;
 
 /// The order of the recorded locale `name`, such as `sv_SE`, for text in `charset`.
-pub(crate) fn load(name: &str, charset: Charset) -> Result<Arc<dyn Order>> {
+pub(crate) fn load(set: &DataSet, name: &str, charset: Charset) -> Result<Arc<dyn Order>> {
     Ok(Arc::new(Glibc {
-        locale: Locale::named(name)?,
+        locale: Locale::named(set, name)?,
         charset,
         is_utf8: charset.same_mapping(Charset::utf8()),
     }))
@@ -282,6 +284,6 @@ impl Order for Glibc {
     }
 
     fn digest(&self) -> u64 {
-        self.locale.digest()
+        self.locale.digest
     }
 }

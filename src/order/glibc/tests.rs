@@ -1,4 +1,5 @@
 use super::*;
+use crate::data::GLIBC;
 
 const PIECES: &[&str] = &[
     "a", "A", "b", "c", "h", "ch", "l", "·", "aa", "å", "é", "ß", "ﬃ", " ", " ", "\u{A0}", "\t",
@@ -25,8 +26,8 @@ fn written(write: impl FnOnce(&mut Sink<'_>)) -> Vec<u8> {
 }
 
 fn orders() -> impl Iterator<Item = Glibc> {
-    format::read_pack(locale::PACK).map(|(name, _)| Glibc {
-        locale: Locale::named(str::from_utf8(name).unwrap()).unwrap(),
+    format::read_pack(GLIBC.bytes().unwrap()).map(|(name, _)| Glibc {
+        locale: Locale::named(&GLIBC, str::from_utf8(name).unwrap()).unwrap(),
         charset: Charset::utf8(),
         is_utf8: true,
     })
@@ -35,7 +36,7 @@ fn orders() -> impl Iterator<Item = Glibc> {
 #[test]
 fn every_stored_page_decodes() {
     let mut characters = 0;
-    for (_, table) in format::read_pack(locale::PACK) {
+    for (_, table) in format::read_pack(GLIBC.bytes().unwrap()) {
         for (_, page) in format::read_table(table).unwrap().1 {
             format::read_page(page, |_, _| characters += 1).unwrap();
         }
@@ -74,7 +75,7 @@ fn the_fast_path_keys_and_stems_agree_with_the_plain_path() {
 
 #[test]
 fn plain_text_takes_a_byte_a_character_and_few_more() {
-    let order = load("en_US", Charset::utf8()).unwrap();
+    let order = load(&GLIBC, "en_US", Charset::utf8()).unwrap();
     let (form, pad) = (Form::Utf8, false);
     for (text, most) in [("collation", 4), ("New York", 9), ("ПРИВЕТ", 8)] {
         let key = written(|sink| order.write_key(text.as_bytes(), Mode { form, pad }, sink));

@@ -1,7 +1,6 @@
 //! Which payloads of a blob, and which settings, make up one collation.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
 use icu_collator::provider::{
     CollationDiacriticsV1, CollationJamoV1, CollationMetadata, CollationMetadataV1,
@@ -13,7 +12,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Icu, Settings, transcoded};
 use crate::charset::Charset;
-use crate::data::{IcuData, damaged};
+use crate::data::cache::{self, Keep};
+use crate::data::{self, IcuData};
 use crate::error::Result;
 use crate::order::Order;
 
@@ -53,7 +53,10 @@ impl Spec {
         let part = |bit: u32, marker| match (bits & bit != 0, first(marker)) {
             (false, _) => Ok(None),
             (true, Some(id)) => Ok(Some(id.clone())),
-            (true, None) => Err(damaged(format_args!("{} lacks a part", id.locale))),
+            (true, None) => Err(data::damaged_icu(format_args!(
+                "{} lacks a part",
+                id.locale
+            ))),
         };
         Ok(Some(Self {
             data: data.clone(),
@@ -84,23 +87,16 @@ impl Spec {
 
     /// Loads it, or shares the one that is loaded already, with its warm cache.
     pub fn open(&self, charset: Charset) -> Result<Arc<dyn Order>> {
-        static OPEN: Mutex<BTreeMap<u64, Weak<Icu>>> = Mutex::new(BTreeMap::new());
-        let digest = self.digest();
-        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
-        let icu = match open.get(&digest).and_then(Weak::upgrade) {
-            Some(icu) => icu,
-            None => {
-                let icu = Arc::new(Icu::new(self, digest)?);
-                open.retain(|_, icu| icu.strong_count() > 0);
-                open.insert(digest, Arc::downgrade(&icu));
-                icu
-            }
-        };
+        data::CLDR.bytes()?;
+        let digest = self.digest()?;
+        let icu = cache::shared(digest.to_string(), Keep::WhileUsed, || {
+            Icu::new(self, digest)
+        })?;
         Ok(transcoded::in_charset(icu, charset))
     }
 
     /// Covers every payload that the collation reads, and no other.
-    pub(super) fn digest(&self) -> u64 {
+    pub(super) fn digest(&self) -> Result<u64> {
         let root = Some(Id::default());
         let payloads = [
             (CollationRootV1::INFO, root.as_ref()),
@@ -115,10 +111,10 @@ impl Spec {
         let mut bytes = self.settings.to_bytes().to_vec();
         bytes.extend(self.parts.to_be_bytes());
         for (marker, id) in payloads {
-            let digest = id.and_then(|id| self.data.digest(marker, id.as_borrowed()));
-            bytes.extend(digest.unwrap_or(0).to_be_bytes());
+            let digest = id.map_or(Ok(0), |id| self.data.digest(marker, id.as_borrowed()))?;
+            bytes.extend(digest.to_be_bytes());
         }
-        xxh3_64(&bytes)
+        Ok(xxh3_64(&bytes))
     }
 }
 

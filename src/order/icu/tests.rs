@@ -9,7 +9,7 @@ use crate::order::Form;
 
 fn open(name: &str) -> Icu {
     match Catalog::new().entry(name).unwrap().recipe {
-        Recipe::Icu(spec) => Icu::new(&spec, spec.digest()).unwrap(),
+        Recipe::Icu(spec) => Icu::new(&spec, spec.digest().unwrap()).unwrap(),
         _ => panic!("{name} is not an ICU collation"),
     }
 }

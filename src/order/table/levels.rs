@@ -16,7 +16,8 @@ const TERTIARY_MASK: u16 = (1 << Element::QUATERNARY_SHIFT) - 1;
 const NOT_VARIABLE: u64 = 0xFFFF_0000;
 
 /// A level of comparison after the first.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Eq, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Level {
     Secondary,
     Case,

@@ -21,5 +21,6 @@ pub use codes::unassigned_code;
 pub(crate) use levels::{Level, Quirk, Settings};
 pub(crate) use order::TableOrder;
 pub(crate) use rewritten::{Rewrite, Rewritten};
+pub(crate) use store::{data_set, digests};
 pub use store::{embedded, pack};
 pub use weights::{Draft, Element, Run, Sequence, Style, Table};

@@ -5,62 +5,62 @@
 //! before, because neighbouring codes have neighbouring weights.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use super::weights::{Element, Run, Sequence, Style, Table};
-use crate::error::{Error, ErrorKind, Result};
-
-static PACKS: [&[u8]; 3] = [
-    include_bytes!("../../../compat/mariadb/tables.bin"),
-    include_bytes!("../../../compat/mysql/tables.bin"),
-    include_bytes!("../../../compat/unicode/tables.bin"),
-];
+use crate::data::{self, DataSet};
+use crate::error::Result;
 
 const STYLES: [Style; 4] = [Style::Bytes, Style::MultiByte, Style::Wide, Style::Uca];
 
-/// The tables that have been unpacked, by name.
-fn open() -> MutexGuard<'static, BTreeMap<String, Arc<Table>>> {
-    static OPEN: Mutex<BTreeMap<String, Arc<Table>>> = Mutex::new(BTreeMap::new());
-    OPEN.lock().unwrap_or_else(PoisonError::into_inner)
+/// The data set that holds a table, by the folder that starts the table's name.
+pub(crate) fn data_set(table: &str) -> Result<&'static DataSet> {
+    match table.split_once('/') {
+        Some(("mariadb", _)) => Ok(&data::MARIADB),
+        Some(("mysql", _)) => Ok(&data::MYSQL),
+        Some(("unicode", _)) => Ok(&data::DUCET),
+        _ => Err(data::damaged(table, "no data set has such a table")),
+    }
 }
 
 /// The embedded table with this name. It is unpacked once, and then shared.
 pub fn embedded(name: &str) -> Result<Arc<Table>> {
-    if let Some(table) = open().get(name) {
-        return Ok(table.clone());
-    }
-    let table = PACKS.iter().find_map(|pack| unpack(pack, name));
-    let table = table.ok_or_else(|| {
-        let message = format!("the weight table {name:?} is missing or damaged");
-        Error::new(ErrorKind::InvalidData, message)
-    })?;
-    let table = Arc::new(table);
-    Ok(open().entry(name.to_owned()).or_insert(table).clone())
+    let set = data_set(name)?;
+    set.part(name, || {
+        let found = packed(set.bytes()?).find(|table| table.0 == name);
+        let body = found.and_then(|table| miniz_oxide::inflate::decompress_to_vec(table.1).ok());
+        let table = body.and_then(|body| Reader::new(&body).table(name));
+        table.ok_or_else(|| set.damaged(format_args!("the table {name} cannot be read")))
+    })
+}
+
+/// The name of each table in a set, and the digest of its weights.
+pub(crate) fn digests(set: &DataSet) -> Result<Vec<(String, u64)>> {
+    let digest = |(name, _): (&str, _)| Ok((name.to_owned(), embedded(name)?.sum_digest()));
+    packed(set.bytes()?).map(digest).collect()
 }
 
 /// The bytes of a pack of these tables, each with its name. A patch's base must be among them,
 /// or [`embedded`].
 pub fn pack(tables: &[(String, Arc<Table>)]) -> Vec<u8> {
-    let (mut pack, embedded) = (Writer::default(), Vec::from_iter(open().clone()));
+    let mut pack = Writer::default();
     for (name, table) in tables {
-        let is_base = |other| table.base.as_ref().is_some_and(|b| Arc::ptr_eq(b, other));
-        let base = tables.iter().chain(&embedded).find(|(_, t)| is_base(t));
+        let base = table.base.as_ref().map_or("", |base| {
+            let packed = tables.iter().find(|other| Arc::ptr_eq(&other.1, base));
+            packed.map_or(&base.name, |other| &other.0)
+        });
         let mut body = Writer::default();
-        body.table(table, base.map_or("", |(name, _)| name));
+        body.table(table, base);
         pack.bytes(name.as_bytes());
         pack.bytes(&miniz_oxide::deflate::compress_to_vec(&body.out, 9));
     }
     pack.out
 }
 
-fn unpack(pack: &[u8], name: &str) -> Option<Table> {
+/// The name and the deflated bytes of each table in a pack.
+fn packed(pack: &[u8]) -> impl Iterator<Item = (&str, &[u8])> {
     let mut pack = Reader::new(pack);
-    loop {
-        let (found, body) = (pack.bytes()?, pack.bytes()?);
-        if found == name.as_bytes() {
-            return Reader::new(&miniz_oxide::inflate::decompress_to_vec(body).ok()?).table();
-        }
-    }
+    std::iter::from_fn(move || Some((str::from_utf8(pack.bytes()?).ok()?, pack.bytes()?)))
 }
 
 #[derive(Default)]
@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    fn table(&mut self) -> Option<Table> {
+    fn table(&mut self, name: &str) -> Option<Table> {
         let style = *STYLES.get(self.number()? as usize)?;
         let native = self.number()? != 0;
         let base = match str::from_utf8(self.bytes()?).ok()? {
@@ -206,6 +206,7 @@ impl<'a> Reader<'a> {
             name => Some(embedded(name).ok()?),
         };
         let mut table = Table::empty(style, native, base);
+        table.name = name.to_owned();
         table.digest = u64::from_le_bytes(self.bytes()?.try_into().ok()?);
         for _ in 0..self.number()? {
             table.runs.push(Run {

@@ -106,6 +106,8 @@ const BLOCK: usize = 64;
 /// The weights of a collation: whole, or as a patch on a table that others share.
 #[derive(Default)]
 pub struct Table {
+    /// Empty, unless it is embedded.
+    pub(super) name: String,
     pub(super) style: Style,
     pub(super) native: bool,
     pub(super) base: Option<Arc<Table>>,
@@ -251,7 +253,7 @@ impl Table {
 
     /// The sum of a hash of every mapping. A sum does not depend on which mappings are in a run or
     /// in the base, and a patch need only add what it changes.
-    fn sum_digest(&self) -> u64 {
+    pub(super) fn sum_digest(&self) -> u64 {
         let of_code = |table: &Self, code: u32| {
             let found = table.find(code);
             found.map_or(0, |found| hash(code.into(), found.as_slice()))

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::groups;
+use super::groups::Groups;
 use crate::error::Result;
 use crate::order::table::codes::Nfd;
 use crate::order::table::levels::{CASE_SHIFT, FINE_BITS};
@@ -149,8 +149,7 @@ impl Builder {
         all
     }
 
-    fn special(&self, position: &str) -> Result<Pending, Cause> {
-        let start = |group| groups::start(group).unwrap_or(UNITS[0]);
+    fn special(position: &str, groups: &Groups) -> Result<Pending, Cause> {
         let primary = |weight| Pending::new([weight, COMMON[1], COMMON[2]]);
         Ok(match position {
             "first tertiary ignorable" | "last tertiary ignorable" => Pending::new([0; 3]),
@@ -159,20 +158,25 @@ impl Builder {
             }
             "first primary ignorable" => Pending::new([0, BEFORE_ACCENTS + UNITS[1], COMMON[2]]),
             "last primary ignorable" => Pending::new([0, 0x1F0 << FINE_BITS, COMMON[2]]),
-            "first variable" => primary(start("space") + UNITS[0]),
-            "last variable" | "variable top" => primary(start("symbol") - UNITS[0]),
-            "first regular" => primary(start("symbol") + UNITS[0]),
-            "last regular" | "top" => primary(start("Hani")),
+            "first variable" => primary(groups.start("space")? + UNITS[0]),
+            "last variable" | "variable top" => primary(groups.start("symbol")? - UNITS[0]),
+            "first regular" => primary(groups.start("symbol")? + UNITS[0]),
+            "last regular" | "top" => primary(groups.start("Hani")?),
             "first implicit" => primary(0xFB40_CE00),
             "first trailing" => primary(0xFC00_0000),
             _ => return Err(format!("cannot reset to [{position}]")),
         })
     }
 
-    pub fn reset(&mut self, before: Option<u8>, anchor: &Anchor) -> Result<(), Cause> {
+    pub fn reset(
+        &mut self,
+        before: Option<u8>,
+        anchor: &Anchor,
+        groups: &Groups,
+    ) -> Result<(), Cause> {
         self.position = match anchor {
             Anchor::Text(text) => self.weigh(&self.codes(text)?, true),
-            Anchor::Position(position) => vec![self.special(position)?],
+            Anchor::Position(position) => vec![Self::special(position, groups)?],
         };
         let Some(level) = before.map(|level| usize::from(level) - 1) else {
             return Ok(());

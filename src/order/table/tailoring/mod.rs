@@ -7,15 +7,14 @@ mod options;
 use std::sync::Arc;
 
 use self::build::Builder;
+use self::groups::Groups;
 use self::options::Options;
 use super::TableOrder;
 use crate::attributes::Strength;
 use crate::charset::Charset;
+use crate::data::{DUCET, DUCET_GROUPS};
 use crate::error::Result;
 use crate::rules::{self, Rule};
-
-/// The source of the weights that rules tailor, as [`data_version`](crate::CollationInfo) gives it.
-pub(crate) const DATA_VERSION: &str = "ducet-14.0.0";
 
 /// A tailoring, ready for use.
 pub(crate) struct Compiled {
@@ -25,16 +24,18 @@ pub(crate) struct Compiled {
 
 /// Compiles some texts of rules as if they were one; a later setting overrides an earlier. An
 /// error's position is within its own text.
-pub(crate) fn compile(texts: &[&str], charset: Charset) -> Result<Compiled> {
-    let (mut builder, mut options) = (Builder::new()?, Options::default());
-    for text in texts {
+pub(crate) fn compile(texts: &[impl AsRef<str>], charset: Charset) -> Result<Compiled> {
+    DUCET.bytes()?;
+    let (mut builder, groups) = (Builder::new()?, Groups::load()?);
+    let mut options = Options::new(&groups).map_err(|cause| DUCET_GROUPS.damaged(cause))?;
+    for text in texts.iter().map(AsRef::as_ref) {
         for (at, rule) in rules::parse(text)? {
             let done = match rule {
                 Rule::Setting { name, value } if name == "suppressContractions" => {
                     rules::set(&value).map(|set| builder.suppress(set))
                 }
-                Rule::Setting { name, value } => options.set(&name, &value),
-                Rule::Reset { before, anchor } => builder.reset(before, &anchor),
+                Rule::Setting { name, value } => options.set(&name, &value, &groups),
+                Rule::Reset { before, anchor } => builder.reset(before, &anchor, &groups),
                 Rule::Relation(relation) => builder.relate(&relation),
             };
             done.map_err(|cause| rules::fault(text, at, &cause))?;

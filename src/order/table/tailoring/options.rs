@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::groups;
+use super::groups::Groups;
 use crate::attributes::Strength;
 use crate::error::Result;
 use crate::order::table::codes::Nfd;
@@ -21,24 +21,22 @@ pub(super) struct Options {
     reordering: Vec<(u32, u32)>,
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self {
+impl Options {
+    pub fn new(groups: &Groups) -> Result<Self, Cause> {
+        Ok(Self {
             strength: Strength::Tertiary,
             shifted: false,
-            variable: groups::up_to("punct").unwrap_or_default(),
+            variable: groups.up_to("punct")?,
             backwards: false,
             case_level: false,
             case_order: CaseOrder::Ignored,
             numeric: false,
             reordering: Vec::new(),
-        }
+        })
     }
-}
 
-impl Options {
     /// Applies `[name value]`.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Cause> {
+    pub fn set(&mut self, name: &str, value: &str, groups: &Groups) -> Result<(), Cause> {
         fn pick<T: Copy>(name: &str, value: &str, choices: &[(&str, T)]) -> Result<T, Cause> {
             let found = choices.iter().find(|(word, _)| *word == value);
             found.map(|&(_, choice)| choice).ok_or_else(|| {
@@ -63,7 +61,7 @@ impl Options {
             }
             "maxVariable" => {
                 let choices = ["space", "punct", "symbol", "currency"].map(|group| (group, group));
-                self.variable = groups::up_to(pick(name, value, &choices)?).unwrap_or_default();
+                self.variable = groups.up_to(pick(name, value, &choices)?)?;
             }
             "backwards" => self.backwards = pick(name, value, &[("2", true)])?,
             "caseLevel" => self.case_level = switch()?,
@@ -76,7 +74,7 @@ impl Options {
                 self.case_order = pick(name, value, &choices)?;
             }
             "numericOrdering" => self.numeric = switch()?,
-            "reorder" => self.reordering = groups::reordering(value)?,
+            "reorder" => self.reordering = groups.reordering(value)?,
             // Text is always normalized, and the other two change no order.
             "normalization" => switch().map(drop)?,
             "hiraganaQ" => pick(name, value, &[("off", ())])?,

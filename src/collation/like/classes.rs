@@ -1,18 +1,18 @@
 //! The classes of characters that an engine's LIKE takes for the same, as recorded from it.
 //! compat/like/README.md describes the file.
 
-use std::sync::{LazyLock, OnceLock};
+use std::sync::Arc;
 
-use super::likeness::Identity;
+use super::equivalence::Identity;
 use crate::charset::Charset;
 use crate::collation::letter::{Kind, Letter};
-
-static FILE: &str = include_str!("../../../compat/like/classes.tsv");
+use crate::data::LIKE;
+use crate::error::Result;
 
 /// The class of the characters that count for nothing.
 const DROPPED: u32 = 0;
 
-pub(in crate::collation) struct Classes {
+pub(crate) struct Classes {
     /// Whether the codes are code points, and not bytes.
     is_unicode: bool,
     /// Each code with its class, in order.
@@ -21,34 +21,47 @@ pub(in crate::collation) struct Classes {
 }
 
 impl Classes {
-    pub fn named(name: &str) -> Option<&'static Self> {
-        type Line = (&'static str, &'static str, OnceLock<Classes>);
-        static LINES: LazyLock<Vec<Line>> = LazyLock::new(|| {
-            let lines = FILE.lines().filter_map(|line| line.split_once('\t'));
-            lines.map(|l| (l.0, l.1, OnceLock::new())).collect()
-        });
-        let (_, text, classes) = (LINES.iter()).find(|l| l.0.split(' ').any(|n| n == name))?;
-        Some(classes.get_or_init(|| Self::parse(text)))
+    /// Those on the line that has this name, if one has.
+    pub fn find(name: &str) -> Result<Option<Arc<Self>>> {
+        let mut lines = LIKE
+            .text()?
+            .lines()
+            .filter_map(|line| line.split_once('\t'));
+        let line = lines.find(|line| line.0.split(' ').any(|listed| listed == name));
+        let damaged = || LIKE.damaged(format_args!("the line of {name} is malformed"));
+        let load = |(names, text)| LIKE.part(names, || Self::parse(text).ok_or_else(damaged));
+        line.map(load).transpose()
     }
 
-    fn parse(text: &str) -> Self {
+    pub fn named(name: &str) -> Result<Arc<Self>> {
+        Self::find(name)?.ok_or_else(|| LIKE.damaged(format_args!("it has no line {name}")))
+    }
+
+    fn parse(text: &str) -> Option<Self> {
         let mut fields = text.split('\t');
-        let is_unicode = fields.next() == Some("unicode");
-        let codes = |class: &str| {
-            let codes = class.split(',').map(|code| u32::from_str_radix(code, 16));
-            codes.flatten().collect::<Vec<u32>>()
+        let is_unicode = match fields.next()? {
+            "unicode" => true,
+            "bytes" | "pages" => false,
+            _ => return None,
         };
-        let members: Vec<_> = fields.flat_map(|f| f.split(' ')).map(codes).collect();
+        let codes = |class: &str| {
+            let codes = class.split_terminator(',');
+            codes
+                .map(|code| u32::from_str_radix(code, 16).ok())
+                .collect()
+        };
+        let members = fields.flat_map(|field| field.split(' ')).map(codes);
+        let members: Vec<Vec<u32>> = members.collect::<Option<_>>()?;
         let classes = members.iter().zip(0..);
         let mut by_code: Vec<_> = classes
             .flat_map(|(codes, class)| codes.iter().map(move |code| (*code, class)))
             .collect();
         by_code.sort_unstable();
-        Self {
+        Some(Self {
             is_unicode,
             by_code,
             members,
-        }
+        })
     }
 
     pub fn drops_letters(&self) -> bool {
@@ -70,7 +83,11 @@ impl Classes {
         self.by_code.get(at.ok()?).map(|entry| entry.1)
     }
 
-    pub fn identify(&self, letter: Letter, charset: Charset) -> Option<Identity> {
+    pub(in crate::collation) fn identify(
+        &self,
+        letter: Letter,
+        charset: Charset,
+    ) -> Option<Identity> {
         match self.class(letter, charset) {
             Some(DROPPED) => None,
             Some(class) => Some(Identity::Class(class)),
@@ -79,7 +96,7 @@ impl Classes {
     }
 
     /// The letters of the charset that are in the class of this one.
-    pub fn members(&self, letter: Letter, charset: Charset) -> Vec<Letter> {
+    pub(in crate::collation) fn members(&self, letter: Letter, charset: Charset) -> Vec<Letter> {
         match self.class(letter, charset) {
             Some(class) => self.letters(class, charset).chain([letter]).collect(),
             None => vec![letter],
@@ -87,7 +104,7 @@ impl Classes {
     }
 
     /// The letters of the charset that count for nothing.
-    pub fn dropped(&self, charset: Charset) -> impl Iterator<Item = Letter> {
+    pub(in crate::collation) fn dropped(&self, charset: Charset) -> impl Iterator<Item = Letter> {
         self.letters(DROPPED, charset)
     }
 
