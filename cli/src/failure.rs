@@ -3,8 +3,9 @@
 use std::fmt::{self, Display};
 use std::io::Write;
 
+use collatrix_audit::wording::visible;
+
 use crate::progress;
-use crate::wording::visible;
 
 #[derive(Debug)]
 struct Hinted {
@@ -26,26 +27,25 @@ pub fn hinted(cause: impl Display, hint: impl Display) -> anyhow::Error {
     Hinted { cause, hint }.into()
 }
 
-/// The way out of an error, if one is known.
-pub fn hint_of(error: &anyhow::Error) -> Option<&str> {
-    error
-        .chain()
-        .find_map(|link| match link.downcast_ref::<Hinted>() {
-            Some(hinted) => Some(hinted.hint.as_str()),
-            None => link.downcast_ref::<collatrix::Error>()?.hint(),
-        })
+/// The cause and the way out in one link of an error's chain.
+fn parts<'a>(link: &'a (dyn std::error::Error + 'static)) -> (String, Option<&'a str>) {
+    if let Some(error) = link.downcast_ref::<collatrix::Error>() {
+        (error.message().to_owned(), error.hint())
+    } else if let Some(error) = link.downcast_ref::<collatrix_audit::Error>() {
+        (error.message().to_owned(), error.hint())
+    } else {
+        (
+            link.to_string(),
+            link.downcast_ref::<Hinted>().map(|hinted| &*hinted.hint),
+        )
+    }
 }
 
 /// Prints an error's contexts and cause on one line, and any hint on the next.
 pub fn print(error: &anyhow::Error) {
-    let parts = error
-        .chain()
-        .map(|link| match link.downcast_ref::<collatrix::Error>() {
-            Some(error) => error.message().to_owned(),
-            None => link.to_string(),
-        });
-    tell(format_args!("error: {}", Vec::from_iter(parts).join(": ")));
-    if let Some(hint) = hint_of(error) {
+    let (causes, hints): (Vec<_>, Vec<_>) = error.chain().map(parts).unzip();
+    tell(format_args!("error: {}", causes.join(": ")));
+    if let Some(hint) = hints.into_iter().flatten().next() {
         tell(format_args!("hint: {hint}"));
     }
 }

@@ -1,9 +1,7 @@
-//! The `collatrix` command. It reads and prints; the logic is in the library.
+//! The `collatrix` command. It takes arguments and prints; the logic is in `collatrix` and `collatrix-audit`.
 
+mod catalog;
 mod commands;
-mod context;
-mod db;
-mod describe;
 mod failure;
 mod input;
 mod output;
@@ -11,15 +9,13 @@ mod progress;
 mod secrets;
 mod signals;
 mod spill;
-mod verdict;
-mod wording;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use collatrix_audit::Auditor;
 
 use crate::commands::{Command, Outcome};
-use crate::context::Context;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,13 +33,16 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    global: context::Options,
+    global: catalog::Options,
 }
 
 fn main() -> ExitCode {
     let cli = Cli::parse_from(secrets::arguments());
     signals::report_file_size_limit();
-    let outcome = Context::new(&cli.global).and_then(|context| cli.command.run(&context));
+    let outcome = (cli.global.catalog()).and_then(|catalog| {
+        cli.command
+            .run(&Auditor::new(catalog, progress::observer()))
+    });
     progress::clear();
     match outcome {
         Ok(Outcome::Fine) => ExitCode::SUCCESS,

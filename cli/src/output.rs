@@ -105,27 +105,14 @@ pub fn report(write: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
 
 /// Whether the reader of the output has gone, as `head` does when it has seen enough.
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let error = error.downcast_ref::<io::Error>();
-    error.is_some_and(|e| e.get_ref().is_some_and(|inner| inner.is::<ClosedPipe>()))
+    // An audit gives a database's broken pipe another kind.
+    let of_audit = error.downcast_ref().map(collatrix_audit::Error::kind);
+    of_audit == Some(collatrix_audit::ErrorKind::Io(ErrorKind::BrokenPipe))
+        || error.downcast_ref().map(io::Error::kind) == Some(ErrorKind::BrokenPipe)
 }
-
-/// Tells our output's broken pipe from any other, such as a database connection's.
-#[derive(Debug)]
-struct ClosedPipe;
-
-impl std::fmt::Display for ClosedPipe {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("the output was closed")
-    }
-}
-
-impl std::error::Error for ClosedPipe {}
 
 fn named(name: &str, error: io::Error) -> io::Error {
-    match error.kind() {
-        ErrorKind::BrokenPipe => io::Error::new(error.kind(), ClosedPipe),
-        kind => io::Error::new(kind, format!("cannot write {name}: {error}")),
-    }
+    io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
 }
 
 impl Target {

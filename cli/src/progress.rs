@@ -4,6 +4,9 @@ use std::io::{IsTerminal, Write};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use collatrix_audit::wording::count;
+use collatrix_audit::{Event, Observer};
+
 const FIRST_AFTER: Duration = Duration::from_millis(500);
 const EVERY: Duration = Duration::from_millis(100);
 
@@ -22,6 +25,20 @@ fn line() -> MutexGuard<'static, Line> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Shows what an audit or a file tells.
+pub fn observer() -> Observer {
+    Observer::new(|event| match event {
+        Event::Progress {
+            task,
+            done,
+            total,
+            unit,
+        } => show(task, done, total, unit),
+        Event::Warning(message) => crate::failure::warn(message),
+        _ => {}
+    })
+}
+
 /// Shows a task as a share of `total` or, if that is unknown, as `done` of some `unit`.
 pub fn show(task: &str, done: u64, total: Option<u64>, unit: &str) {
     let (mut line, now) = (line(), Instant::now());
@@ -30,7 +47,7 @@ pub fn show(task: &str, done: u64, total: Option<u64>, unit: &str) {
     }
     let text = match total.filter(|total| done <= *total && *total > 0) {
         Some(total) => format!("{task}: {}%", done * 100 / total),
-        None => format!("{task}: {}", crate::wording::count(done, unit)),
+        None => format!("{task}: {}", count(done, unit)),
     };
     let width = line.width.max(text.len());
     let _ = write!(std::io::stderr(), "{text:width$}\r");

@@ -2,10 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Error;
-use collatrix::{ErrorKind, Spill};
-
-use crate::failure::hinted;
+use collatrix_audit::Budget;
 
 const LEAST_MEMORY: u64 = 64 << 10;
 
@@ -21,28 +18,10 @@ pub struct Options {
 }
 
 impl Options {
-    /// The files have no name, so the system frees them however the program ends.
-    pub fn spill(&self) -> Spill {
-        let folder = self.folder();
-        Spill::new(self.memory, move || tempfile::tempfile_in(&folder))
-    }
-
-    fn folder(&self) -> PathBuf {
-        self.temp_dir.clone().unwrap_or_else(std::env::temp_dir)
-    }
-
-    /// Adds the folder and the way out to a failure of a temporary file.
-    pub fn explain(&self, error: Error) -> Error {
-        match error.downcast_ref::<collatrix::Error>() {
-            Some(cause)
-                if cause.message().contains("temporary") && cause.kind() == ErrorKind::Io =>
-            {
-                hinted(
-                    format!("{}: {}", self.folder().display(), cause.message()),
-                    "make room there, name another folder with --temp-dir, or raise --memory",
-                )
-            }
-            _ => error,
+    pub fn budget(&self) -> Budget {
+        Budget {
+            memory: self.memory,
+            temp_dir: self.temp_dir.clone().unwrap_or_else(std::env::temp_dir),
         }
     }
 }

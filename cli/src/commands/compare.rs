@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use anyhow::Result;
+use collatrix_audit::Auditor;
 use serde_json::json;
 
 use super::Outcome;
-use crate::context::Context;
 use crate::output;
 use crate::secrets::reveal;
 
@@ -34,8 +34,8 @@ pub struct Args {
     b: String,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let collation = context.collation(&args.collation)?;
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let collation = auditor.collation(&args.collation)?;
     let sign = match collation.compare(reveal(&args.a), reveal(&args.b)) {
         Ordering::Less => "<",
         Ordering::Equal => "=",

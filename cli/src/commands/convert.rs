@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use collatrix::charset::{Converter, Losses, OnError};
 use collatrix::{Charset, ErrorKind};
+use collatrix_audit::input::sniff;
+use collatrix_audit::wording::count;
 
 use super::Outcome;
 use crate::failure::{hinted, warn};
-use crate::input::{Source, sniff};
+use crate::input;
 use crate::output::Output;
-use crate::wording::count;
 
 const EXAMPLES: &str = "\
 Only the encoding changes, and line ends stay. A byte-order mark outranks --from. It is converted too,
@@ -58,7 +59,7 @@ pub fn run(args: Args) -> Result<Outcome> {
         Action::Replace => OnError::Replace,
         Action::Skip => OnError::Skip,
     };
-    let mut source = Source::open(args.file.as_deref())?;
+    let mut source = input::open(args.file.as_deref())?;
     let (mut chunk, _) = source.head(HEAD_BYTES)?;
     let (from, mut unwanted) = args.obey_mark(&mut chunk, from, to, source.name())?;
     let mut converter = Converter::new(from, to, on_error)?;

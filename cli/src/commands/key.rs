@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use collatrix_audit::Auditor;
 
 use super::Outcome;
-use crate::context::Context;
 use crate::input;
 use crate::output::Output;
 
@@ -30,8 +30,8 @@ pub struct Args {
     file: Option<PathBuf>,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let collation = context.collation(&args.collation)?;
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let collation = auditor.collation(&args.collation)?;
     let mut lines = args.input.lines(args.file.as_deref())?;
     let mut out = Output::stdout();
     let (mut key, mut hex) = (Vec::new(), Vec::new());

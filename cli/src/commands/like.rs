@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use collatrix_audit::Auditor;
 
 use super::Outcome;
-use crate::context::Context;
 use crate::input;
 use crate::output::Output;
 
@@ -48,8 +48,8 @@ fn escape(text: &str) -> Result<Escape, &'static str> {
     }
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let collation = context.collation(&args.collation)?;
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let collation = auditor.collation(&args.collation)?;
     let pattern = crate::secrets::reveal(&args.pattern);
     let like = match args.escape {
         Some(Escape(escape)) => collation.like_with_escape(pattern, escape)?,

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use collatrix::{Charset, CollationInfo, Dialect};
+use collatrix_audit::Auditor;
+use collatrix_audit::facts::{CharsetFacts, CollationFacts};
+use collatrix_audit::wording::visible;
 
 use super::Outcome;
-use crate::context::Context;
-use crate::describe::{CharsetFacts, CollationFacts};
 use crate::output::{self, Output};
-use crate::wording::visible;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,13 +34,13 @@ enum What {
     Charsets,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
     let dialect: Option<Dialect> = args.dialect.as_deref().map(str::parse).transpose()?;
     output::report(|out| match args.what {
         What::Collations => {
             let mut infos = Vec::new();
             for &dialect in dialect.as_ref().map_or(Dialect::ALL, std::slice::from_ref) {
-                infos.extend(context.catalog().list(dialect)?);
+                infos.extend(auditor.catalog().list(dialect)?);
             }
             collations(&infos, args.json, out)
         }

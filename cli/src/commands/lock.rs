@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 use collatrix::audit::Lock;
+use collatrix_audit::Auditor;
+use collatrix_audit::wording::count;
 
-use super::Outcome;
-use crate::context::Context;
+use super::{Outcome, URL_HELP};
 use crate::output::Output;
-use crate::wording::count;
-use crate::{db, failure, input};
+use crate::{failure, input, secrets};
 
 /// Room for thousands of collations.
 const MOST_LOCK_BYTES: u64 = 512 << 20;
@@ -30,7 +30,7 @@ pub struct Args {
     /// The collations to record; others in the file are kept
     #[arg(required_unless_present = "db", value_name = "NAME")]
     names: Vec<String>,
-    #[arg(long, value_name = "URL", help = db::URL_HELP)]
+    #[arg(long, value_name = "URL", help = URL_HELP)]
     db: Option<String>,
     /// Start a new file, and keep nothing of the old
     #[arg(long)]
@@ -51,28 +51,12 @@ pub struct File {
     pub path: PathBuf,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
     let path = &args.file.path;
-    let open = |name: &String| context.collation(name);
-    let collations: Vec<_> = args.names.iter().map(open).collect::<Result<_>>()?;
-    let mut server_orders = None;
-    if let Some(url) = &args.db {
-        let mut database = db::connect(url)?;
-        database.check_visibility()?;
-        let mut in_use = database
-            .collations()
-            .context("cannot read the database's catalog")?;
-        if in_use.is_empty() {
-            let hint = "check the database's name, and that the user may read its tables";
-            return Err(failure::hinted(
-                "the database has no column with a collation",
-                hint,
-            ));
-        }
-        in_use.sort_by(|a, b| a.name.cmp(&b.name));
-        let orders = in_use.iter().map(|collation| database.order(collation));
-        server_orders = Some(orders.collect::<Result<_>>()?);
-    }
+    let open = |name: &String| auditor.collation(name);
+    let collations: Vec<_> = args.names.iter().map(open).collect::<Result<_, _>>()?;
+    let url = args.db.as_deref().map(secrets::reveal);
+    let server_orders = url.map(|url| auditor.server_orders(url)).transpose()?;
     let _turn = wait_for_turn(path).with_context(|| format!("cannot write {}", path.display()))?;
     let mut lock = match !args.replace && path.is_file() {
         true => read(path)?,

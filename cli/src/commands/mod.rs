@@ -14,8 +14,12 @@ mod schema;
 mod sort;
 
 use anyhow::Result;
+use collatrix_audit::Auditor;
+use collatrix_audit::Verdict;
 
-use crate::context::Context;
+/// The help of `--db`.
+const URL_HELP: &str = "A live database: mysql://, postgres:// or firebird://USER@HOST:PORT/DATABASE, \
+    with ?socket=, ?sslmode= or ?sslrootcert= if need be. The password may be in $COLLATRIX_DB_PASSWORD";
 
 /// How a command ended, if not with an error.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -32,6 +36,12 @@ impl Outcome {
         } else {
             Self::Fine
         }
+    }
+
+    pub fn of_verdict(verdict: Verdict, fails_on_unjudged: bool) -> Self {
+        Self::of(
+            verdict == Verdict::Findings || (verdict == Verdict::Incomplete && fails_on_unjudged),
+        )
     }
 }
 
@@ -52,19 +62,19 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, context: &Context) -> Result<Outcome> {
+    pub fn run(self, auditor: &Auditor) -> Result<Outcome> {
         match self {
-            Self::Sort(args) => sort::run(args, context),
-            Self::Compare(args) => compare::run(args, context),
-            Self::Key(args) => key::run(args, context),
-            Self::Like(args) => like::run(args, context),
+            Self::Sort(args) => sort::run(args, auditor),
+            Self::Compare(args) => compare::run(args, auditor),
+            Self::Key(args) => key::run(args, auditor),
+            Self::Like(args) => like::run(args, auditor),
             Self::Convert(args) => convert::run(args),
-            Self::Resolve(args) => resolve::run(args, context),
-            Self::List(args) => list::run(args, context),
-            Self::Migrate(args) => migrate::run(args, context),
-            Self::Schema(args) => schema::run(args, context),
-            Self::Lock(args) => lock::run(args, context),
-            Self::Check(args) => check::run(args, context),
+            Self::Resolve(args) => resolve::run(args, auditor),
+            Self::List(args) => list::run(args, auditor),
+            Self::Migrate(args) => migrate::run(args, auditor),
+            Self::Schema(args) => schema::run(args, auditor),
+            Self::Lock(args) => lock::run(args, auditor),
+            Self::Check(args) => check::run(args, auditor),
             Self::Completions(args) => completions::run(args),
         }
     }

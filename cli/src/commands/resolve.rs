@@ -3,13 +3,13 @@
 use anyhow::Result;
 use collatrix::audit::Equivalent;
 use collatrix::{Charset, Collation, Dialect, ErrorKind, Fidelity, Pad};
+use collatrix_audit::Auditor;
+use collatrix_audit::facts::{self, CharsetFacts, CollationFacts, EquivalentFacts, Treatment};
+use collatrix_audit::wording::{difference, measured, quoted, visible};
 use serde::Serialize;
 
 use super::Outcome;
-use crate::context::Context;
-use crate::describe::{self, CharsetFacts, CollationFacts, EquivalentFacts, Treatment};
 use crate::output::{self, Output};
-use crate::wording::{difference, measured, quoted, visible};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,8 +42,8 @@ struct Resolved<'a> {
     equivalent: Option<EquivalentFacts<'a>>,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let collation = match context.catalog().collation(&args.name) {
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let collation = match auditor.catalog().collation(&args.name) {
         Ok(collation) => collation,
         Err(error) if error.kind() == ErrorKind::UnknownName && args.to.is_none() => {
             return match Charset::named(&args.name) {
@@ -53,8 +53,8 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         }
         Err(error) => return Err(error.into()),
     };
-    let treatments = describe::treatments(&collation);
-    let closest = |dialect| context.catalog().equivalent(&collation, dialect);
+    let treatments = facts::treatments(&collation);
+    let closest = |dialect| auditor.catalog().equivalent(&collation, dialect);
     let found = args.to.map(closest).transpose()?;
     output::report(|out| {
         if !args.json {

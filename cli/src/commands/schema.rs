@@ -3,18 +3,15 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use collatrix::Dialect;
-use collatrix::audit::{DumpReport, DumpRewriter, Mention, Role};
-use serde_json::json;
+use collatrix::audit::{Mention, Role};
+use collatrix_audit::wording::{count, difference, measured, visible};
+use collatrix_audit::{Auditor, NamesReport, Renaming};
 
 use super::Outcome;
-use crate::context::Context;
-use crate::describe::EquivalentFacts;
-use crate::input::{self, Dump};
+use crate::input;
 use crate::output::{self, Output};
-use crate::verdict::Verdict;
-use crate::wording::{count, difference, measured, visible};
 
 const EXAMPLES: &str = "\
 Names change, implicit collations are written out, and any CREATE COLLATION is added: the rest of the
@@ -24,9 +21,6 @@ Examples:
   collatrix schema --from mysql --to mariadb shop.sql
   collatrix schema --from mysql --to mariadb -o shop-mariadb.sql shop.sql
   collatrix schema --from postgres --to mysql --assume en_US.UTF-8 shop.sql";
-
-const LIMIT: &str =
-    "Only names are dealt with: no row was judged, and the rest of the SQL is not translated.";
 
 /// List the charsets and collations in a SQL dump with their equivalents, or rewrite them
 #[derive(clap::Args)]
@@ -65,36 +59,23 @@ enum Concern {
     Unjudged,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let mut dump = args.input.dump(args.dump.as_deref())?;
-    let mut rewriter = DumpRewriter::new(context.catalog(), args.from, args.to);
-    if let Some(name) = &args.assume {
-        // A bare name is the source's.
-        let own = format!("{}:{name}", args.from);
-        let is_own = !name.contains(':') && context.catalog().info(&own).is_ok();
-        rewriter = rewriter.assume(&context.collation(if is_own { &own } else { name })?);
-    }
-    if let Some(charset) = dump.charset() {
-        rewriter = rewriter.encoding(charset);
-    }
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let dump = input::open(args.dump.as_deref())?;
+    let mut renaming = Renaming::new(args.from, args.to);
+    (renaming.assume, renaming.encoding) = (args.assume, args.input.charset()?);
     let rewrites = args.rewrite || args.output.is_some();
     let mut out = rewrites
         .then(|| Output::create(args.output.as_deref()))
         .transpose()?;
     let found = match &mut out {
-        Some(out) => rewrite(&rewriter, &mut dump, out),
-        None => rewrite(&rewriter, &mut dump, &mut io::sink()),
+        Some(out) => auditor.rewrite_names(dump, &renaming, out)?,
+        None => auditor.rewrite_names(dump, &renaming, io::sink())?,
     };
-    let found = found.with_context(|| dump.name().to_owned())?;
     out.map(Output::finish).transpose()?;
 
-    let has_findings = found.names.iter().any(|name| name.replacement.is_none());
-    let verdict = Verdict::of(has_findings, found.warnings.is_empty());
-    // Only an audit of the rows could say that a dump is safe.
-    let stated = Some(verdict).filter(|verdict| *verdict != Verdict::Safe);
     let report = match args.json {
-        true => as_json(&found, stated)?,
-        false => as_text(&found, stated, args.assume.is_some()),
+        true => serde_json::to_string_pretty(&found)? + "\n",
+        false => as_text(&found, renaming.assume.is_some()),
     };
     if rewrites && args.output.as_ref().is_none_or(|path| path == "-") {
         crate::progress::clear();
@@ -102,40 +83,11 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
     } else {
         output::report(|out| Ok(out.write_all(report.as_bytes())?))?;
     }
-    Ok(verdict.outcome(args.fail_on.is_some()))
+    let outcome = |verdict| Outcome::of_verdict(verdict, args.fail_on.is_some());
+    Ok(found.verdict.map_or(Outcome::Fine, outcome))
 }
 
-fn rewrite(rewriter: &DumpRewriter, dump: &mut Dump, out: &mut dyn Write) -> Result<DumpReport> {
-    let out = dump.form().writer(out)?;
-    let found = rewriter.run(dump, out);
-    found.map_err(|error| match error.downcast::<collatrix::Error>() {
-        Ok(cause) => cause.into(),
-        Err(error) => error.into(),
-    })
-}
-
-fn as_json(found: &DumpReport, verdict: Option<Verdict>) -> Result<String> {
-    let name = |mention: &Mention| {
-        json!({
-            "written": mention.written,
-            "schema": mention.schema,
-            "implicit": mention.is_implicit,
-            "role": mention.role,
-            "line": mention.line,
-            "count": mention.count,
-            "name": mention.name,
-            "replacement": mention.replacement,
-            "equivalent": mention.equivalent.as_ref().map(EquivalentFacts::of),
-            "note": mention.note,
-        })
-    };
-    let names: Vec<_> = found.names.iter().map(name).collect();
-    let report =
-        json!({ "names": names, "warnings": found.warnings, "verdict": verdict, "note": LIMIT });
-    Ok(serde_json::to_string_pretty(&report)? + "\n")
-}
-
-fn as_text(found: &DumpReport, verdict: Option<Verdict>, has_assumed: bool) -> String {
+fn as_text(found: &NamesReport, has_assumed: bool) -> String {
     let mut lines = Vec::from_iter(found.names.iter().flat_map(describe));
     if lines.is_empty() {
         lines.push("The dump names no charset and no collation.".into());
@@ -151,8 +103,8 @@ fn as_text(found: &DumpReport, verdict: Option<Verdict>, has_assumed: bool) -> S
     if !has_assumed && lines.iter().any(|line| line.contains("does not state")) {
         lines.push("hint: name the source database's default with --assume COLLATION".into());
     }
-    lines.push(verdict.map_or(LIMIT.into(), |verdict| {
-        format!("Verdict: {verdict}. {LIMIT}")
+    lines.push(found.verdict.map_or(found.note.into(), |verdict| {
+        format!("Verdict: {verdict}. {}", found.note)
     }));
     lines.iter().map(|line| visible(line) + "\n").collect()
 }

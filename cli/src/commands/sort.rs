@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use collatrix::{Collation, Sorter};
+use collatrix_audit::Auditor;
+use collatrix_audit::input::{Table, split_lines};
+use collatrix_audit::wording::quoted;
 
 use super::Outcome;
-use crate::context::Context;
 use crate::failure::{hinted, tell};
-use crate::input::{self, Table, TableOptions, split_lines};
+use crate::input::{self, TableOptions};
 use crate::output::Output;
-use crate::wording::quoted;
 use crate::{progress, spill};
 
 /// What sorting in memory takes for each line, besides its text.
@@ -66,10 +67,10 @@ struct Column<'a> {
     descends: bool,
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
     let specs = args.columns.iter().map(|spec| Some(spec.as_str()));
     let specs = specs.chain(args.columns.is_empty().then_some(None));
-    let columns: Vec<_> = (specs.map(|spec| args.column(spec, context))).collect::<Result<_>>()?;
+    let columns: Vec<_> = (specs.map(|spec| args.column(spec, auditor))).collect::<Result<_>>()?;
     if args.check {
         return args.check(&columns);
     }
@@ -84,13 +85,16 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         }
         None => args.sort(&columns, false, &mut out),
     };
-    sorted.map_err(|error| args.spill.explain(error))?;
+    sorted.map_err(|error| match error.downcast::<collatrix::Error>() {
+        Ok(cause) => args.spill.budget().explain(cause.into()).into(),
+        Err(other) => other,
+    })?;
     out.finish()?;
     Ok(Outcome::Fine)
 }
 
 impl Args {
-    fn column<'a>(&self, spec: Option<&'a str>, context: &Context) -> Result<Column<'a>> {
+    fn column<'a>(&self, spec: Option<&'a str>, auditor: &Auditor) -> Result<Column<'a>> {
         let (name, own) = match spec.and_then(|spec| spec.split_once('=')) {
             Some((name, collation)) => (Some(name), Some(collation)),
             None => (spec, None),
@@ -112,14 +116,18 @@ impl Args {
         })?;
         Ok(Column {
             name,
-            collation: context.collation(collation)?,
+            collation: auditor.collation(collation)?,
             descends: descends != self.reverse,
         })
     }
 
-    fn open(&self, file: &Path, columns: &[Column]) -> Result<Table<'_>> {
+    fn open(&self, file: &Path, columns: &[Column]) -> Result<Table> {
         let names: Vec<_> = columns.iter().filter_map(|column| column.name).collect();
-        self.table.open(self.input.text(Some(file))?, &names)
+        Ok(Table::new(
+            self.input.text(Some(file))?,
+            &names,
+            self.table.options(),
+        )?)
     }
 
     fn check(&self, columns: &[Column]) -> Result<Outcome> {
@@ -138,7 +146,7 @@ impl Args {
                 }
                 last.clear();
                 last.extend(row.values.iter().map(|value| value.map(str::to_owned)));
-                Ok(outcome == Outcome::Fine)
+                anyhow::Ok(outcome == Outcome::Fine)
             })?;
             if outcome == Outcome::Finding {
                 break;
@@ -148,7 +156,7 @@ impl Args {
     }
 
     fn sort(&self, columns: &[Column], keeps_crlf: bool, out: &mut impl Write) -> Result<()> {
-        match self.columns.is_empty() && !self.table.has_null() && !keeps_crlf {
+        match self.columns.is_empty() && self.table.options().null.is_none() && !keeps_crlf {
             true => self.sort_lines(columns, out),
             false => self.sort_rows(columns, keeps_crlf, out),
         }
@@ -159,7 +167,7 @@ impl Args {
         let (mut all, mut count, mut sorter) = (String::new(), 0, None);
         for file in &self.files {
             let (mut text, mut seen) = (self.input.text(Some(file))?, all.len());
-            input::warn_if_csv(text.name());
+            text.warn_if_csv();
             while text.read(&mut all)? {
                 count += memchr::memchr_iter(b'\n', &all.as_bytes()[seen..]).count();
                 // The text is counted four times, as it is still held while the sorter fills.
@@ -211,7 +219,7 @@ impl Args {
                     true => sorter.push(row.values, format!("{}\r", row.text).as_bytes())?,
                     false => sorter.push(row.values, row.text.as_bytes())?,
                 }
-                Ok(true)
+                anyhow::Ok(true)
             })?;
         }
         let head = first.map(|(_, head)| head).unwrap_or_default();
@@ -227,7 +235,9 @@ impl Args {
             true => sorter.descending(&column.collation),
             false => sorter.ascending(&column.collation),
         };
-        columns.iter().fold(Sorter::new(self.spill.spill()), add)
+        columns
+            .iter()
+            .fold(Sorter::new(self.spill.budget().spill()), add)
     }
 
     fn write(&self, sorter: Sorter, count: u64, out: &mut impl Write) -> Result<()> {

@@ -1,6 +1,6 @@
 //! What a migration audit reports.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Reason, Row};
 
@@ -20,7 +20,7 @@ pub enum Finding {
 }
 
 /// A row with characters that the target lacks.
-#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Unrepresentable {
     /// The row.
@@ -31,7 +31,7 @@ pub struct Unrepresentable {
 }
 
 /// A value that is too long for the target.
-#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Overflow {
     /// The row.
@@ -48,7 +48,7 @@ pub struct Overflow {
 }
 
 /// Rows that are equal on one side only.
-#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Group {
     /// What sets them apart on the other side.

@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::Row;
 use super::column::{Key, Side};
 use crate::collation::Collation;
@@ -18,7 +20,8 @@ const MOST_COMPARED: usize = 16;
 const MOST_MEASURED: usize = 200;
 
 /// A kind of difference that only one side ignores.
-#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Reason {
     /// `a` and `A`.
@@ -60,12 +63,6 @@ impl fmt::Display for Reason {
             Self::Duplicate => "duplicate",
             Self::Prefix => "prefix",
         })
-    }
-}
-
-impl serde::Serialize for Reason {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
     }
 }
 

@@ -1,18 +1,18 @@
 //! A row, as findings show it and as the sorts carry it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::collation::external::{push_number, push_part, take_number, take_part};
 
 /// A row that a finding is about.
-#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Row {
     /// Its place among the rows that were pushed, from 1.
     #[serde(rename = "row")]
     pub number: u64,
     /// The label that it was pushed with.
-    #[serde(skip_serializing_if = "String::is_empty")]
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub label: String,
     /// Its whole value in each column.
     pub values: Vec<Option<String>>,

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow};
+use collatrix_fbclient::{Api, Attachment};
 use tempfile::TempDir;
 
-use super::fbclient::{Api, Attachment};
 use super::{Engine, Row, Server, daemon, excerpt, install};
 
 const FILE: &str = "test.fdb";
@@ -23,7 +23,7 @@ fn api() -> Result<&'static Api> {
         unsafe {
             std::env::set_var("FIREBIRD", &runtime);
             std::env::set_var("FIREBIRD_LOCK", locks);
-            Api::load(&runtime.join("libfbclient.so.2"))
+            Api::load(&runtime.join("libfbclient.so.2")).map_err(Error::from_boxed)
         }
     };
     let api = API.get_or_init(load).as_ref().copied();
@@ -43,7 +43,8 @@ impl Firebird {
     pub fn start() -> Result<Self> {
         let folder = daemon::scratch()?;
         let path = folder.path().join(FILE);
-        let attachment = Attachment::create(api()?, &path.to_string_lossy())?;
+        let attachment =
+            Attachment::create(api()?, &path.to_string_lossy()).map_err(Error::from_boxed)?;
         Ok(Self {
             attachment,
             width: 1,
@@ -72,9 +73,11 @@ impl Firebird {
                 .iter()
                 .map(|cell| cell.map(<[u8]>::to_vec))
                 .collect()));
-            Ok(())
+            true
         });
-        done.with_context(|| excerpt(sql)).map(|()| rows)
+        done.map_err(Error::from_boxed)
+            .with_context(|| excerpt(sql))
+            .map(|()| rows)
     }
 }
 

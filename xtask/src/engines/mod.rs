@@ -1,8 +1,6 @@
 //! The reference harness: throwaway servers behind one interface. See docs/engines.md.
 
 pub mod daemon;
-#[path = "../../../cli/src/db/fbclient/mod.rs"]
-mod fbclient;
 mod firebird;
 pub mod icu72;
 pub mod install;

@@ -1,23 +1,16 @@
 //! `collatrix migrate`.
 
-mod database;
-mod file;
-mod json;
-mod moves;
+mod ending;
 mod report;
-mod scope;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use collatrix::Collation;
-use collatrix::audit::{KeyColumn, Migration, Summary};
+use collatrix_audit::{Auditor, KeyPart, Move, Values};
 
-use super::Outcome;
-use crate::context::Context;
+use super::{Outcome, URL_HELP};
 use crate::input::{self, TableOptions};
-use crate::verdict::Verdict;
-use crate::{db, progress, spill};
+use crate::{output, secrets, spill};
 
 const EXAMPLES: &str = "\
 It exits with 1 if values collide, split or are lost, and with 2 if something cannot be read.
@@ -35,7 +28,7 @@ pub struct Args {
     /// The collation that the values have now; or one for each column
     #[arg(long, value_name = "NAME", required_unless_present = "db")]
     from: Vec<String>,
-    #[arg(long, value_name = "URL", help = db::URL_HELP)]
+    #[arg(long, value_name = "URL", help = URL_HELP)]
     #[arg(conflicts_with_all = ["from", "columns", "prefix", "format", "file", "input", "table"])]
     db: Option<String>,
     /// The collation that they move to, or a dialect for its closest one; or one for each column
@@ -87,53 +80,42 @@ enum Format {
     Lines,
 }
 
-/// One column of a key.
-struct Column<'a> {
-    /// None for a whole line.
-    name: Option<&'a str>,
-    prefix: Option<usize>,
-    /// Before and after, unless it is not text.
-    collations: Option<[Collation; 2]>,
-}
-
-impl Column<'_> {
-    fn names(&self) -> Option<[&str; 2]> {
-        Some(self.collations.as_ref()?.each_ref().map(Collation::name))
+fn key_part(spec: &str) -> KeyPart {
+    match spec.rsplit_once(':') {
+        Some((name, "opaque")) => KeyPart::Opaque(name.into()),
+        Some((name, n)) if n.parse().is_ok_and(|n: usize| n > 0) => {
+            KeyPart::Text(name.into(), n.parse().ok())
+        }
+        _ => KeyPart::Text(spec.into(), None),
     }
 }
 
-pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let outcome = match &args.db {
-        Some(url) => database::run(&args, url, context),
-        None => file::run(&args, context),
+pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
+    let mut change = Move::default();
+    (change.to, change.max_bytes, change.budget) = (args.to, args.max_bytes, args.spill.budget());
+    change.fails_on_order = args.fail_on.contains(&Concern::Order);
+    let verdict = if let Some(url) = &args.db {
+        let found = auditor.migrate_database(secrets::reveal(url), &change)?;
+        output::report(|out| match args.json {
+            true => Ok(out.json(&found)?),
+            false => ending::database(&found, args.examples, out),
+        })?;
+        found.failure().map_or(Ok(found.verdict), Err)?
+    } else {
+        let mut values = Values::default();
+        (values.from, values.prefix) = (args.from, args.prefix.map(usize::from));
+        values.columns = args.columns.iter().map(|spec| key_part(spec)).collect();
+        (values.encoding, values.table) = (args.input.charset()?, args.table.options());
+        values.may_be_sql = args.format.is_some();
+        let found = auditor.migrate_values(input::open(args.file.as_deref())?, &values, &change)?;
+        output::report(|out| match args.json {
+            true => Ok(out.json(&found)?),
+            false => ending::values(&found, args.examples, out),
+        })?;
+        found.verdict
     };
-    outcome.map_err(|error| args.spill.explain(error))
-}
-
-impl Args {
-    fn migration(&self, columns: &[Column]) -> Migration<'static> {
-        let key = columns.iter().map(|column| {
-            let Some([from, to]) = &column.collations else {
-                return KeyColumn::opaque();
-            };
-            let key = column
-                .prefix
-                .into_iter()
-                .fold(KeyColumn::new(from, to), KeyColumn::with_prefix);
-            self.max_bytes
-                .into_iter()
-                .fold(key, KeyColumn::with_max_bytes)
-        });
-        let progress = |done, total| progress::show("comparing", done, Some(total), "row");
-        Migration::new(key, self.spill.spill()).with_progress(progress)
-    }
-
-    fn verdict(&self, summary: &Summary, is_complete: bool) -> Verdict {
-        let is_reordered = summary.reordered_pairs > 0 && self.fail_on.contains(&Concern::Order);
-        Verdict::of(!summary.is_safe() || is_reordered, is_complete)
-    }
-
-    fn outcome(&self, verdict: Verdict) -> Outcome {
-        verdict.outcome(self.fail_on.contains(&Concern::Unjudged))
-    }
+    Ok(Outcome::of_verdict(
+        verdict,
+        args.fail_on.contains(&Concern::Unjudged),
+    ))
 }

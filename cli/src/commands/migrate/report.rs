@@ -1,24 +1,19 @@
-//! The report for people.
+//! The findings under one key, for people.
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use collatrix::audit::{Finding, Group, Migration, Reason, Row, Summary};
+use collatrix::audit::{Finding, Group, Reason, Row};
+use collatrix_audit::wording::{count, number, quoted, visible};
+use collatrix_audit::{ColumnReport, Findings, KeyReport};
 
-use super::Column;
 use crate::output::Output;
-use crate::wording::{count, number, quoted, visible};
 
 const MOST_VALUES: usize = 4;
 const MOST_ROWS: usize = 3;
 const MOST_CHARACTERS: usize = 8;
 
-/// A few examples of each kind of finding.
-pub struct Report {
-    most: usize,
-    kinds: [Kind; 4],
-}
-
+/// A few examples of one kind of finding.
 #[derive(Default)]
 struct Kind {
     found: u64,
@@ -26,104 +21,80 @@ struct Kind {
     by_reasons: BTreeMap<Vec<Reason>, (u64, Vec<String>)>,
 }
 
-/// The place of a finding's kind, in the order in which they come.
-pub fn kind(finding: &Finding) -> usize {
-    match finding {
-        Finding::Unrepresentable(_) => 0,
-        Finding::TooLong(_) => 1,
-        Finding::Split(_) => 2,
-        _ => 3,
+/// Writes the columns, and a section of at most `most` examples for each kind that was found.
+pub fn write(key: &KeyReport, most: usize, out: &mut Output) -> Result<()> {
+    for column in &key.columns {
+        out.line(visible(&describe_column(column)))?;
     }
-}
-
-impl Report {
-    pub fn new(most: usize) -> Self {
-        let kinds = Default::default();
-        Self { most, kinds }
+    let summary = &key.summary;
+    let groups = |groups, rows| format!("{} of {}", count(groups, "group"), count(rows, "row"));
+    let titles = [
+        format!(
+            "Collisions: {} will become equal",
+            groups(summary.collision_groups, summary.collision_rows)
+        ),
+        format!(
+            "Splits: {} will stop being equal, in joins and look-ups too",
+            groups(summary.split_groups, summary.split_rows)
+        ),
+        format!(
+            "Lost: {} with characters that the target's charset lacks",
+            count(summary.unrepresentable_rows, "row")
+        ),
+        format!("Too long: {}", count(summary.too_long_rows, "row")),
+    ];
+    let lists = [
+        &key.collisions,
+        &key.splits,
+        &key.unrepresentable,
+        &key.too_long,
+    ];
+    for (title, findings) in titles.iter().zip(lists) {
+        let kind = Kind::of(findings, most)?;
+        if kind.found > 0 {
+            out.line(format!("\n{title}"))?;
+            kind.write(most, out)?;
+        }
     }
-
-    /// Finishes an audit, and writes what it found.
-    pub fn audit(
-        mut self,
-        columns: &[Column],
-        migration: Migration,
-        out: &mut Output,
-    ) -> Result<Summary> {
-        let summary = migration.finish(|finding| {
-            self.add(finding);
-            anyhow::Ok(())
-        })?;
-        columns
-            .iter()
-            .try_for_each(|column| out.line(visible(&describe_column(column))))?;
-        self.write(&summary, out)?;
-        Ok(summary)
-    }
-
-    fn add(&mut self, finding: Finding) {
-        let reasons = match &finding {
-            Finding::Split(group) | Finding::Collision(group) => group.reasons.clone(),
-            _ => Vec::new(),
+    if summary.reordered_pairs > 0 {
+        let (changed, all) = (summary.reordered_pairs, summary.neighbour_pairs);
+        let share = 100.0 * changed as f64 / all as f64;
+        let share = if share < 0.05 {
+            "under 0.1".into()
+        } else {
+            format!("{share:.1}")
         };
-        let kind = &mut self.kinds[kind(&finding)];
-        let (seen, examples) = kind.by_reasons.entry(reasons).or_default();
-        (kind.found, *seen) = (kind.found + 1, *seen + 1);
-        if examples.len() < self.most {
-            examples.push(describe(&finding));
+        let (changed, all) = (number(changed), count(all, "neighbouring pair"));
+        out.line(format!(
+            "\nOrder: {changed} of {all} ({share}%) will change places"
+        ))?;
+        let (pairs, shown) = (&summary.reorderings, most.min(summary.reorderings.len()));
+        for pair in (0..shown).map(|at| &pairs[at * pairs.len() / shown]) {
+            let (first, second) = (values(&pair.first), values(&pair.second));
+            out.line(format!("  {first} < {second} becomes {second} < {first}"))?;
         }
     }
-
-    /// Writes a section for each kind that was found.
-    fn write(&self, summary: &Summary, out: &mut Output) -> Result<()> {
-        let groups = |groups, rows| format!("{} of {}", count(groups, "group"), count(rows, "row"));
-        let titles = [
-            format!(
-                "Lost: {} with characters that the target's charset lacks",
-                count(summary.unrepresentable_rows, "row")
-            ),
-            format!("Too long: {}", count(summary.too_long_rows, "row")),
-            format!(
-                "Splits: {} will stop being equal, in joins and look-ups too",
-                groups(summary.split_groups, summary.split_rows)
-            ),
-            format!(
-                "Collisions: {} will become equal",
-                groups(summary.collision_groups, summary.collision_rows)
-            ),
-        ];
-        for at in [3, 2, 0, 1]
-            .into_iter()
-            .filter(|at| self.kinds[*at].found > 0)
-        {
-            out.line(format!("\n{}", titles[at]))?;
-            self.kinds[at].write(self.most, out)?;
-        }
-        if summary.reordered_pairs > 0 {
-            let (changed, all) = (summary.reordered_pairs, summary.neighbour_pairs);
-            let share = 100.0 * changed as f64 / all as f64;
-            let share = if share < 0.05 {
-                "under 0.1".into()
-            } else {
-                format!("{share:.1}")
-            };
-            let (changed, all) = (number(changed), count(all, "neighbouring pair"));
-            out.line(format!(
-                "\nOrder: {changed} of {all} ({share}%) will change places"
-            ))?;
-            let (pairs, shown) = (
-                &summary.reorderings,
-                self.most.min(summary.reorderings.len()),
-            );
-            for pair in (0..shown).map(|at| &pairs[at * pairs.len() / shown]) {
-                let (first, second) = (values(&pair.first), values(&pair.second));
-                out.line(format!("  {first} < {second} becomes {second} < {first}"))?;
-            }
-        }
-        Ok(())
-    }
+    Ok(())
 }
 
 impl Kind {
+    fn of(findings: &Findings, most: usize) -> Result<Self> {
+        let mut kind = Self::default();
+        for finding in findings.iter() {
+            let finding = finding?;
+            let reasons = match &finding {
+                Finding::Split(group) | Finding::Collision(group) => group.reasons.clone(),
+                _ => Vec::new(),
+            };
+            let (seen, examples) = kind.by_reasons.entry(reasons).or_default();
+            (kind.found, *seen) = (kind.found + 1, *seen + 1);
+            if examples.len() < most {
+                examples.push(describe(&finding));
+            }
+        }
+        Ok(kind)
+    }
+
     /// Shows an example of each set of reasons before a second of any.
     fn write(&self, most: usize, out: &mut Output) -> Result<()> {
         let mut sets: Vec<_> = self.by_reasons.iter().collect();
@@ -228,40 +199,16 @@ fn values(row: &Row) -> String {
     }
 }
 
-fn describe_column(column: &Column) -> String {
+fn describe_column(column: &ColumnReport) -> String {
     let name = column
         .name
+        .as_ref()
         .map_or(String::new(), |name| format!("{name}: "));
     let prefix = (column.prefix).map_or(String::new(), |n| {
         format!(", on the first {}", count(n as u64, "character"))
     });
-    match column.names() {
-        Some([from, to]) => format!("{name}{from} → {to}{prefix}"),
+    match column.from.as_ref().zip(column.to.as_ref()) {
+        Some((from, to)) => format!("{name}{from} → {to}{prefix}"),
         None => format!("{name}not text"),
     }
-}
-
-/// What was found, in a sentence.
-pub fn totals(summary: &Summary) -> String {
-    let rows = count(summary.rows, "row");
-    let order = if summary.reordered_pairs > 0 {
-        "the order changes"
-    } else {
-        "the order stays"
-    };
-    if summary.is_safe() {
-        return format!("{rows}: nothing collides, splits or is lost; {order}.");
-    }
-    let found = [
-        (summary.collision_groups, "collision"),
-        (summary.split_groups, "split"),
-        (summary.unrepresentable_rows, "lost row"),
-        (summary.too_long_rows, "overlong row"),
-    ];
-    let found: Vec<_> = found
-        .iter()
-        .filter(|f| f.0 > 0)
-        .map(|f| count(f.0, f.1))
-        .collect();
-    format!("{rows}: {}; {order}.", found.join(", "))
 }

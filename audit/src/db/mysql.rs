@@ -1,0 +1,411 @@
+//! MySQL and MariaDB.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use ::mysql::prelude::Queryable;
+use ::mysql::{Conn, DriverError, OptsBuilder, SslOpts, Value};
+use collatrix::audit::Nulls;
+use collatrix::{Charset, Dialect};
+
+use super::address::{Address, Tls};
+use super::{
+    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, finish, hex, note_use,
+    quote,
+};
+use crate::ErrorKind::Query;
+use crate::error::{Error, Result};
+
+/// A name that no table has.
+const NOWHERE: &str = "`collatrix: no such name`";
+
+/// The database in the URL, or else all that are not the server's own.
+fn in_scope(schema: &str) -> String {
+    format!(
+        "IF(DATABASE() IS NULL, {schema} NOT IN ('mysql', 'information_schema', \
+         'performance_schema', 'sys'), BINARY {schema} = DATABASE())"
+    )
+}
+
+pub struct Mysql {
+    connection: Conn,
+    version: String,
+}
+
+/// The driver's own text wraps the message in its type's name.
+fn explain(error: ::mysql::Error) -> Error {
+    match error {
+        ::mysql::Error::MySqlError(cause) => Query.because(cause.message),
+        ::mysql::Error::DriverError(cause) => Query.because(cause),
+        ::mysql::Error::IoError(cause) => Query.because(cause),
+        other => Query.because(other),
+    }
+}
+
+/// The type, charset, collation and length of each column, by schema, table and name.
+type Columns = HashMap<[String; 3], [String; 4]>;
+
+impl Mysql {
+    pub fn connect(address: &Address) -> Result<Self> {
+        let options = OptsBuilder::new()
+            .ip_or_hostname(Some(address.host()))
+            .tcp_port(address.port.unwrap_or(3306))
+            .tcp_connect_timeout(Some(Duration::from_secs(30)))
+            .socket(address.socket.clone())
+            .prefer_socket(false)
+            .user(address.user.clone().or_else(|| std::env::var("USER").ok()))
+            .pass(address.password.clone())
+            .db_name(Some(&address.database).filter(|name| !name.is_empty()));
+        let tls = SslOpts::default()
+            .with_root_cert_path(address.root_certificate.clone())
+            .with_danger_accept_invalid_certs(address.tls < Tls::VerifyCa)
+            .with_danger_skip_domain_validation(address.tls < Tls::VerifyFull);
+        let tls = (address.tls > Tls::Disable && address.socket.is_none()).then_some(tls);
+        let connection = match Conn::new(options.clone().ssl_opts(tls)) {
+            Err(::mysql::Error::DriverError(DriverError::TlsNotSupported))
+                if address.tls == Tls::Prefer =>
+            {
+                Conn::new(options)
+            }
+            connection => connection,
+        };
+        let mut connection = connection.map_err(explain)?;
+        // The server waits while rows are sorted and spilled, and must send all of them.
+        let settings =
+            "SET NAMES utf8mb4, net_write_timeout = 86400, sql_select_limit = 18446744073709551615";
+        connection.query_drop(settings).map_err(explain)?;
+        let version: Option<String> = connection
+            .query_first("SELECT VERSION()")
+            .map_err(explain)?;
+        let version = version.unwrap_or_default();
+        let engine = if version.contains("MariaDB") {
+            "MariaDB"
+        } else {
+            "MySQL"
+        };
+        let version = format!("{engine} {}", version.split('-').next().unwrap_or_default());
+        Ok(Self {
+            connection,
+            version,
+        })
+    }
+
+    fn stream(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
+        self.connection
+            .query_drop("START TRANSACTION READ ONLY")
+            .map_err(explain)?;
+        for row in self.connection.query_iter(sql).map_err(explain)? {
+            let values = row.map_err(explain)?.unwrap();
+            // The text protocol sends nothing but bytes and NULL.
+            let cells = values.iter().map(|value| match value {
+                Value::Bytes(bytes) => Some(&bytes[..]),
+                _ => None,
+            });
+            take(&cells.collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    fn database(&mut self) -> Result<Option<String>> {
+        Ok(self
+            .connection
+            .query_first("SELECT DATABASE()")
+            .map_err(explain)?
+            .flatten())
+    }
+
+    /// Whether the catalog is sure to list every routine and trigger to this user.
+    fn sees_code(&mut self) -> Result<bool> {
+        const GRANTS_ARE_OFF: u16 = 1290;
+        let grants: Vec<String> = match self.connection.query("SHOW GRANTS") {
+            Err(::mysql::Error::MySqlError(cause)) => return Ok(cause.code == GRANTS_ARE_OFF),
+            grants => grants.map_err(explain)?,
+        };
+        let own = self
+            .database()?
+            .map(|name| format!(" ON {}.* ", quote(&name, '`')));
+        let is_wide = |grant: &&String| {
+            grant.contains(" ON *.* ")
+                || own
+                    .as_ref()
+                    .is_some_and(|own| grant.replace('\\', "").contains(own))
+        };
+        let has = |privilege| {
+            let mut wide = grants.iter().filter(is_wide);
+            wide.any(|grant| grant.contains(privilege) || grant.contains("ALL PRIVILEGES"))
+        };
+        Ok(has("TRIGGER") && has("EXECUTE"))
+    }
+
+    fn columns(&mut self) -> Result<Columns> {
+        let rows = <dyn Database>::table(
+            self,
+            &format!(
+                "SELECT table_schema, table_name, column_name, data_type, character_set_name, collation_name, \
+             character_maximum_length FROM information_schema.columns WHERE {}",
+                in_scope("table_schema")
+            ),
+        )?;
+        let pair = |[schema, table, name, kind, charset, collation, length]: [String; 7]| {
+            ([schema, table, name], [kind, charset, collation, length])
+        };
+        Ok(rows.into_iter().map(pair).collect())
+    }
+
+    /// The schema, table, index, whether it allows duplicates, column and prefix of every part.
+    fn index_parts(&mut self) -> Result<Vec<[String; 6]>> {
+        <dyn Database>::table(
+            self,
+            &format!(
+                "SELECT table_schema, table_name, index_name, non_unique, column_name, sub_part \
+             FROM information_schema.statistics WHERE {} \
+             ORDER BY BINARY table_schema, BINARY table_name, BINARY index_name, seq_in_index",
+                in_scope("table_schema")
+            ),
+        )
+    }
+
+    fn charset(&self, name: &str) -> Result<Charset> {
+        Ok(Charset::named(&format!("{}:{name}", self.dialect()))?)
+    }
+
+    fn column(
+        &self,
+        name: &str,
+        [kind, charset, collation, length]: &[String; 4],
+        prefix: Option<usize>,
+    ) -> Column {
+        // ENUM and SET are indexed by their members' numbers.
+        let is_text = !collation.is_empty() && !["enum", "set"].contains(&kind.as_str());
+        let is_binary = kind.ends_with("binary") || kind.ends_with("blob") || kind == "bit";
+        let quoted = quote(name, '`');
+        Column {
+            name: name.to_owned(),
+            sql: match prefix {
+                // The server's own conversion would turn what it cannot map into `?`.
+                _ if is_text => format!("CAST({quoted} AS BINARY)"),
+                Some(bytes) => format!("HEX(LEFT({quoted}, {bytes}))"),
+                None if is_binary => format!("HEX({quoted})"),
+                // A FLOAT is printed with too few digits, and -0 with its sign.
+                None if kind == "float" || kind == "double" => format!("{quoted} + 0e0"),
+                // When the clocks go back, two instants are printed alike.
+                None if kind == "timestamp" => format!("UNIX_TIMESTAMP({quoted})"),
+                None => quoted,
+            },
+            collation: is_text.then(|| format!("{}:{collation}", self.dialect())),
+            charset: self.charset(charset).ok().filter(|_| is_text),
+            prefix: prefix.filter(|_| is_text),
+            length: length.parse().ok(),
+        }
+    }
+}
+
+impl Database for Mysql {
+    fn dialect(&self) -> Dialect {
+        if self.version.starts_with("MariaDB") {
+            Dialect::Mariadb
+        } else {
+            Dialect::Mysql
+        }
+    }
+
+    fn version(&self) -> &str {
+        &self.version
+    }
+
+    /// Each query has a transaction to itself, so that no table stays locked against ALTER.
+    fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
+        let streamed = self.stream(sql, take);
+        streamed.and(self.connection.query_drop("ROLLBACK").map_err(explain))
+    }
+
+    /// The catalog lists only the tables on which the user has a grant. One who may read them all is
+    /// told that a table does not exist, and anyone else that it is forbidden.
+    fn check_visibility(&mut self) -> Result<()> {
+        const FORBIDDEN: [u16; 2] = [1044, 1142];
+        let database = self.database()?;
+        let schema = database
+            .as_ref()
+            .map_or(NOWHERE.to_owned(), |name| quote(name, '`'));
+        match self
+            .connection
+            .query_drop(format!("SELECT 1 FROM {schema}.{NOWHERE}"))
+        {
+            Err(::mysql::Error::MySqlError(cause)) if FORBIDDEN.contains(&cause.code) => {
+                Err(Query.hinted(
+                    "the server hides the tables on which the user has no grant, so some may be missed",
+                    match database {
+                        Some(_) => format!("GRANT SELECT ON {schema}.* to the user"),
+                        None => "name a database in the URL, or GRANT SELECT ON *.* to the user"
+                            .to_owned(),
+                    },
+                ))
+            }
+            Err(::mysql::Error::MySqlError(_)) | Ok(()) => Ok(()),
+            Err(error) => Err(explain(error)),
+        }
+    }
+
+    fn objects_query(&mut self) -> Result<String> {
+        let select = |kind: &str, name: &str, from: &str, schema: &str, condition: &str| {
+            format!(
+                "SELECT '{kind}', CAST(CONCAT_WS('.', {schema}, {name}) AS BINARY) \
+                 FROM information_schema.{from} WHERE {} AND ({condition})",
+                in_scope(schema)
+            )
+        };
+        let of_table =
+            |kind, name, from, condition| select(kind, name, from, "table_schema", condition);
+        let (column, is_text) = ("table_name, column_name", "collation_name IS NOT NULL");
+        let with_columns =
+            |from| format!("{from} JOIN information_schema.columns USING (table_schema, {column})");
+        let (indexed, keyed) = (with_columns("statistics"), with_columns("key_column_usage"));
+        let stored = "columns JOIN information_schema.tables USING (table_schema, table_name)";
+        let stored_text = format!("{is_text} AND table_type <> 'VIEW'");
+        let mut all = vec![
+            of_table(TABLE, "table_name", "tables", "table_type <> 'VIEW'"),
+            of_table("view", "table_name", "tables", "table_type = 'VIEW'"),
+            of_table(
+                "history",
+                "table_name",
+                "tables",
+                "table_type = 'SYSTEM VERSIONED'",
+            ),
+            of_table(COLUMN, column, stored, &stored_text),
+            of_table(
+                "list of members",
+                column,
+                stored,
+                "data_type IN ('enum', 'set') AND table_type <> 'VIEW'",
+            ),
+            of_table(
+                "column collation",
+                column,
+                stored,
+                "BINARY collation_name <> BINARY table_collation",
+            ),
+            of_table(
+                "generated column",
+                column,
+                "columns",
+                "extra LIKE '%L GENERATED%' OR extra LIKE '%D GENERATED%'",
+            ),
+            of_table(
+                "index",
+                "table_name, index_name",
+                &indexed,
+                &format!("{is_text} AND non_unique = 1"),
+            ),
+            of_table(
+                "index",
+                "table_name, index_name",
+                "statistics",
+                "column_name IS NULL AND non_unique = 1",
+            ),
+            of_table(
+                "foreign key",
+                "table_name, constraint_name",
+                &keyed,
+                &format!("{is_text} AND referenced_table_name IS NOT NULL"),
+            ),
+            of_table(
+                "constraint",
+                "table_name, constraint_name",
+                "table_constraints",
+                "constraint_type = 'CHECK'",
+            ),
+            of_table(
+                "partitioning",
+                "table_name",
+                "partitions",
+                "partition_method IS NOT NULL",
+            ),
+        ];
+        let mut sees_code = self.sees_code()?;
+        for kind in ["routine", "trigger", "event"] {
+            let [name, from, schema] = ["_name", "s", "_schema"].map(|end| format!("{kind}{end}"));
+            let sql = select(kind, &name, &from, &schema, "TRUE");
+            // MariaDB keeps them in system tables, which it can run without.
+            match self.for_each(&sql, &mut |_| Ok(())) {
+                Ok(()) => all.push(sql),
+                Err(_) => sees_code = false,
+            }
+        }
+        if !sees_code {
+            all.push(
+                "SELECT 'code', 'any routine or trigger that is hidden from this user'".to_owned(),
+            );
+        }
+        Ok(all.join(" UNION ALL "))
+    }
+
+    fn unique_indexes(&mut self) -> Result<Vec<Index>> {
+        let (known, mut parts) = (self.columns()?, self.index_parts()?);
+        parts.retain(|part| part[3] == "0");
+        let index = |parts: &[[String; 6]]| {
+            let [schema, table, name, ..] = &parts[0];
+            let columns = parts.iter().filter_map(|[.., column, prefix]| {
+                let facts = known.get(&[schema.clone(), table.clone(), column.clone()])?;
+                Some(self.column(column, facts, prefix.parse().ok()))
+            });
+            let columns: Vec<_> = columns.collect();
+            let obstacle = match parts.iter().any(|part| part[4].is_empty()) {
+                true => Some(ON_EXPRESSION),
+                false => (columns.len() < parts.len()).then_some("one of its columns is hidden"),
+            };
+            let index = Index {
+                table: format!("{schema}.{table}"),
+                name: name.clone(),
+                columns,
+                row_key: Vec::new(),
+                source: format!("{}.{}", quote(schema, '`'), quote(table, '`')),
+                nulls: Nulls::Distinct,
+                is_partial: false,
+                is_enforced: true,
+                obstacle: obstacle.map(String::from),
+            };
+            (index, name == "PRIMARY")
+        };
+        Ok(finish(
+            parts.chunk_by(|a, b| a[..3] == b[..3]).map(index).collect(),
+        ))
+    }
+
+    fn collations(&mut self) -> Result<Vec<InUse>> {
+        let (known, parts, mut all) = (self.columns()?, self.index_parts()?, Vec::new());
+        let indexed = parts
+            .into_iter()
+            .filter_map(|[schema, table, index, _, column, _]| {
+                let index = format!("{schema}.{table}.{index}");
+                Some((known.get(&[schema, table, column])?, Some(index)))
+            });
+        for ([_, charset, collation, _], index) in
+            indexed.chain(known.values().map(|facts| (facts, None)))
+        {
+            if !collation.is_empty() {
+                let (name, sql) = (collation.clone(), quote(collation, '`'));
+                let charset = self.charset(charset)?;
+                note_use(&mut all, InUse::new(name, sql, charset), index);
+            }
+        }
+        Ok(all)
+    }
+
+    fn rank_query(&self, collation: &InUse, probes: &[String]) -> Result<String> {
+        let encode = |probe: &String| Ok(format!("\"{}\"", hex(&collation.charset.encode(probe)?)));
+        let list = probes
+            .iter()
+            .map(encode)
+            .collect::<Result<Vec<_>>>()?
+            .join(",");
+        let text = format!(
+            "CONVERT(UNHEX(h) USING {}) COLLATE {}",
+            collation.charset.bare_name(),
+            collation.sql
+        );
+        Ok(format!(
+            "SELECT n, DENSE_RANK() OVER (ORDER BY {text}) FROM JSON_TABLE('[{list}]', '$[*]' \
+             COLUMNS (n FOR ORDINALITY, h VARCHAR(64) CHARACTER SET ascii PATH '$')) AS probes"
+        ))
+    }
+}
