@@ -8,6 +8,7 @@ pub fn run() -> Result<()> {
         cbindgen::Config::from_file(folder.join("cbindgen.toml")).map_err(|e| anyhow!(e))?;
     let builder = cbindgen::Builder::new().with_config(config);
     let header = builder.with_src(folder.join("src/lib.rs")).generate()?;
-    header.write_to_file(folder.join("include/collatrix.h"));
-    Ok(())
+    let mut text = Vec::new();
+    header.write(&mut text);
+    crate::save("bindings/c/include/collatrix.h", text)
 }

@@ -80,8 +80,5 @@ pub fn run() -> Result<()> {
         }
         writeln!(page, "| `{dialect}` | {} | {reason} |", names.join(", "))?;
     }
-    Ok(std::fs::write(
-        crate::root().join("docs/coverage.md"),
-        page,
-    )?)
+    crate::save("docs/coverage.md", page)
 }

@@ -25,12 +25,8 @@ const VARIANTS: &str = "custom:plain custom:plain+pad custom:settings icu:und+pa
 const LOCKED: &str =
     "icu:sv mysql:utf8mb4_0900_ai_ci postgres:en_US.UTF-8 firebird:WIN_PTBR sqlite:NOCASE";
 
-fn collations(path: &Path) -> Result<()> {
-    let mut lines = if path.exists() {
-        fs::read_to_string(path)?
-    } else {
-        String::new()
-    };
+fn collations(path: &str) -> Result<()> {
+    let mut lines = fs::read_to_string(crate::root().join(path))?;
     let (catalog, mut frozen) = (frozen_form::catalog()?, HashSet::new());
     for descriptor in lines.lines().filter_map(|line| line.split('\t').next()) {
         frozen.insert(descriptor.parse::<Descriptor>()?.name().to_owned());
@@ -55,7 +51,7 @@ fn collations(path: &Path) -> Result<()> {
         }
     }
     println!("{} collations are frozen", frozen.len());
-    Ok(fs::write(path, lines)?)
+    crate::save(path, lines)
 }
 
 fn lock_file(path: &Path) -> Result<()> {
@@ -82,25 +78,22 @@ fn database(path: &Path) -> Result<()> {
 
 /// Only the digests of whole files may change, since no fingerprint has them.
 pub fn digests() -> Result<()> {
-    let (path, rows) = (
-        crate::root().join("resources/digests.tsv"),
-        collatrix::internal::digests()?,
-    );
-    for row in fs::read_to_string(&path)?.lines().skip(1) {
+    let (path, rows) = ("resources/digests.tsv", collatrix::internal::digests()?);
+    for row in fs::read_to_string(crate::root().join(path))?
+        .lines()
+        .skip(1)
+    {
         ensure!(
             row.contains("\t*\t") || rows.iter().any(|new| new == row),
             "released weights have changed, and must be a new version instead: {row}"
         );
     }
-    Ok(fs::write(
-        path,
-        format!("set\tpart\tdigest\n{}\n", rows.join("\n")),
-    )?)
+    crate::save(path, format!("set\tpart\tdigest\n{}\n", rows.join("\n")))
 }
 
 pub fn run() -> Result<()> {
     let root = crate::root();
-    collations(&root.join("tests/data/frozen.tsv"))?;
+    collations("tests/data/frozen.tsv")?;
     let (lock, db) = (
         root.join("tests/data/frozen.lock"),
         root.join("bindings/sqlite/tests/frozen.db"),

@@ -9,13 +9,6 @@ use sha2::{Digest, Sha256};
 
 use crate::root;
 
-#[derive(clap::Args)]
-pub struct Task {
-    /// Write nothing; fail unless the committed files are what would be written
-    #[arg(long)]
-    check: bool,
-}
-
 /// Runs one of the crates in `xtask/blob`, and seals its output.
 fn export(exporter: &str, cldr: &str) -> Result<Vec<u8>> {
     let output = Command::new(env!("CARGO"))
@@ -52,7 +45,7 @@ fn conformance(kind: &str) -> Result<Vec<u8>> {
     ))
 }
 
-pub fn run(task: Task) -> Result<()> {
+pub fn run() -> Result<()> {
     // The versions are those that the data crates state, at the releases that the exporters lock.
     let (cldr, unicode, icu4x) = ("49.0.0", "18.0.0", "2.4.1");
     let pinned = export("cldr49", cldr)?;
@@ -80,16 +73,7 @@ pub fn run(task: Task) -> Result<()> {
             conformance("SHIFTED")?,
         ),
     ] {
-        let file = root().join(path);
-        if task.check {
-            ensure!(
-                std::fs::read(&file)? == bytes,
-                "{path} is not what its command makes"
-            );
-        } else {
-            std::fs::write(&file, &bytes)?;
-        }
-        println!("{path}: {} bytes", bytes.len());
+        crate::save(path, bytes)?;
     }
     Ok(())
 }

@@ -9,7 +9,6 @@ use anyhow::{Context, Result};
 use roxmltree::{Document, ParsingOptions};
 
 use crate::engines::install;
-use crate::root;
 
 const CLDR: &str = "/usr/share/unicode/cldr/common";
 /// A larger set is a syllabary, or Han.
@@ -62,8 +61,10 @@ fn alphabets() -> Result<BTreeMap<String, String>> {
 fn write(file: &str, mut json: serde_json::Value) -> Result<()> {
     json["command"] = "cargo xtask icu-locales".into();
     json["origin"] = "the Unicode Consortium's CLDR 41, under the Unicode licence".into();
-    let path = root().join("resources/collations").join(file);
-    Ok(fs::write(path, format!("{json:#}\n"))?)
+    crate::save(
+        &format!("resources/collations/{file}"),
+        format!("{json:#}\n"),
+    )
 }
 
 pub fn run() -> Result<()> {

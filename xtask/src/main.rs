@@ -9,6 +9,7 @@ mod embed;
 mod engines;
 mod firebird;
 mod freeze;
+mod generated;
 mod icu_data;
 mod icu_locales;
 mod migrate;
@@ -21,11 +22,22 @@ use std::path::Path;
 
 use clap::Parser;
 
+use crate::generated::save;
+
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
+struct Arguments {
+    #[command(subcommand)]
+    task: Task,
+    /// Write nothing; fail unless the committed files are what a generator makes
+    #[arg(long, global = true)]
+    check: bool,
+}
+
+#[derive(clap::Subcommand)]
 enum Task {
     /// Make the pinned ICU blob and its manifest
-    IcuData(icu_data::Task),
+    IcuData,
     /// Make the list of CLDR's locales
     IcuLocales,
     /// Install, start and stop the reference engines
@@ -49,6 +61,8 @@ enum Task {
     /// Record and verify LIKE and derivation
     #[command(subcommand)]
     Embed(embed::Task),
+    /// Remake one table of each of the slow generators, and compare it with what is committed
+    SpotCheck,
     /// Make docs/coverage.md
     Coverage,
     /// Make the header of the C interface
@@ -68,8 +82,10 @@ fn root() -> &'static Path {
 }
 
 fn main() -> anyhow::Result<()> {
-    match Task::parse() {
-        Task::IcuData(task) => icu_data::run(task),
+    let Arguments { task, check } = Arguments::parse();
+    generated::set_checking(check);
+    match task {
+        Task::IcuData => icu_data::run(),
         Task::IcuLocales => icu_locales::run(),
         Task::Engines(task) => engines::run(task),
         Task::Charsets(task) => charsets::run(task),
@@ -80,6 +96,9 @@ fn main() -> anyhow::Result<()> {
         Task::Migrate => migrate::verify(),
         Task::Digests => freeze::digests(),
         Task::Freeze => freeze::run(),
+        Task::SpotCheck => postgres::spot_check()
+            .and_then(|()| firebird::spot_check())
+            .and_then(|()| embed::spot_check()),
         Task::Coverage => coverage::run(),
         Task::CHeader => c_header::run(),
         Task::Embed(task) => embed::run(task),

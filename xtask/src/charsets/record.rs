@@ -12,6 +12,7 @@ use super::iconv::Iconv;
 use super::judge::Judge;
 use super::probe::{self, Mapping};
 use crate::engines::{Engine, Firebird, Mysql, Postgres, Server, install};
+use crate::generated::is_checking;
 use crate::shape;
 
 /// Counts the editions of the files' format. The rest of the version is a digest of their content.
@@ -147,25 +148,39 @@ pub fn run() -> Result<()> {
         "[\n{}\n]\n",
         rows.collect::<Result<Vec<_>, _>>()?.join(",\n")
     );
-    let folder = crate::root().join("resources/charsets");
-    fs::remove_dir_all(folder.join("mappings"))?;
-    fs::create_dir(folder.join("mappings"))?;
+    // A file's heading names a server's release, which alone changes nothing. The version covers
+    // all the rest of it, so a check compares that.
+    let (folder, writes) = (
+        crate::root().join("resources/charsets/mappings"),
+        !is_checking(),
+    );
+    if writes {
+        fs::remove_dir_all(&folder).and_then(|()| fs::create_dir(&folder))?;
+    }
     let mut index = String::from("// Made by `cargo xtask charsets record`.\nmappings![\n");
     let mut digest = Xxh3::new();
     digest.update(json.as_bytes());
     for (name, _, text) in &files {
-        fs::write(folder.join(format!("mappings/{name}.txt")), text)?;
-        writeln!(index, "    {name:?},")?;
-        // The heading names a server's release, which alone changes nothing.
+        if writes {
+            fs::write(folder.join(format!("{name}.txt")), text)?;
+        }
+        let feature = ["postgres", "firebird"]
+            .into_iter()
+            .find(|own| name.starts_with(own));
+        writeln!(
+            index,
+            "    {name:?}{},",
+            feature.map_or(String::new(), |own| format!(" if {own:?}"))
+        )?;
         text.split_inclusive('\n')
             .skip(1)
             .for_each(|line| digest.update(line.as_bytes()));
     }
-    fs::write(folder.join("mappings.rs"), index + "];\n")?;
-    fs::write(folder.join("charsets.json"), json)?;
+    crate::save("resources/charsets/mappings.rs", index + "];\n")?;
+    crate::save("resources/charsets/charsets.json", json)?;
     let version = format!("{FORMAT}-{:016x}\n", digest.digest());
-    fs::write(crate::root().join("resources/i18n/version"), version)?;
-    fs::write(crate::root().join("tests/charsets/recorded.tsv"), recorded)?;
+    crate::save("resources/i18n/version", version)?;
+    crate::save("tests/charsets/recorded.tsv", recorded)?;
     println!("{} charsets, {} mapping files", all.len(), files.len());
     Ok(())
 }

@@ -26,10 +26,7 @@ pub fn record() -> Result<()> {
     ];
     for (name, lines) in files {
         let packed = miniz_oxide::deflate::compress_to_vec_zlib(lines.join("\n").as_bytes(), 9);
-        fs::write(
-            crate::root().join(format!("tests/charsets/{name}.txt.z")),
-            packed,
-        )?;
+        crate::save(&format!("tests/charsets/{name}.txt.z"), packed)?;
     }
     Ok(())
 }

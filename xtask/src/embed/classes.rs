@@ -26,15 +26,26 @@ pub fn record() -> Result<()> {
     let mut server = Mysql::start(Engine::Mysql)?;
     uca::record(&mut server, &mut lines)?;
     mysql_gb18030(&mut server, &mut lines)?;
-    let mut server = Firebird::start()?;
+    save("compat/like/mysql.tsv", &lines)?;
+    let (mut server, mut lines) = (Firebird::start()?, Lines::new());
     firebird_bytes(&mut server, &mut lines)?;
     firebird_unicode(&mut server, &mut lines)?;
+    save("compat/like/firebird.tsv", &lines)
+}
+
+fn save(path: &str, lines: &Lines) -> Result<()> {
     let line =
         |(classes, names): (&String, &Vec<String>)| format!("{}\t{classes}\n", names.join(" "));
     let sorted: BTreeSet<String> = lines.iter().map(line).collect();
-    println!("{} tables", sorted.len());
-    let path = crate::root().join("compat/like/classes.tsv");
-    Ok(fs::write(path, String::from_iter(sorted))?)
+    crate::save(path, String::from_iter(sorted))
+}
+
+pub fn spot_check() -> Result<()> {
+    let mut lines = Lines::new();
+    mariadb_bytes(&mut Mysql::start(Engine::Mariadb)?, &mut lines)?;
+    let (classes, names) = crate::generated::pick(lines.iter())?;
+    let line = format!("\n{}\t{classes}\n", names.join(" "));
+    crate::generated::require_part("compat/like/mysql.tsv", &names[0], line.as_bytes())
 }
 
 pub(super) fn list(codes: &[u32]) -> String {

@@ -10,10 +10,9 @@ mod like;
 mod subjects;
 mod uca;
 
-use std::fs;
-
 use anyhow::{Result, ensure};
 
+pub use self::classes::spot_check;
 use self::subjects::Extent;
 use crate::engines::Engine;
 use crate::engines::sample::Sample;
@@ -107,7 +106,6 @@ fn record_answers() -> Result<()> {
             }
         }
     }
-    let folder = crate::root().join("tests/embed");
-    fs::write(folder.join("like.jsonl"), likes)?;
-    Ok(fs::write(folder.join("derivation.tsv"), derivations)?)
+    crate::save("tests/embed/like.jsonl", likes)?;
+    crate::save("tests/embed/derivation.tsv", derivations)
 }

@@ -33,8 +33,5 @@ pub fn record(server: &mut Firebird) -> Result<()> {
             writeln!(lines, "{name} {digest}")?;
         }
     }
-    Ok(std::fs::write(
-        crate::root().join("tests/dialects/answers/firebird.txt"),
-        lines,
-    )?)
+    crate::save("tests/dialects/answers/firebird.txt", lines)
 }

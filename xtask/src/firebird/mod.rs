@@ -9,6 +9,7 @@ mod record;
 mod twins;
 mod verify;
 
+pub use record::spot_check;
 pub use verify::agree;
 
 use crate::engines::Firebird;

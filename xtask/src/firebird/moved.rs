@@ -1,7 +1,6 @@
 //! Records the characters that CLDR has moved since the server's ICU 72.
 
 use std::collections::BTreeSet;
-use std::fs;
 
 use anyhow::Result;
 use collatrix::{Collation, Encoded};
@@ -75,8 +74,5 @@ pub fn record(server: &mut Firebird) -> Result<()> {
         }
     }
     eprintln!("{} characters have moved", all.len());
-    Ok(fs::write(
-        crate::root().join(MOVED),
-        super::record::ranges(all),
-    )?)
+    crate::save(MOVED, super::record::ranges(all))
 }

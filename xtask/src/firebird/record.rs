@@ -1,7 +1,6 @@
 //! Makes resources/collations/firebird.json and the tables in compat/firebird.
 
 use std::fmt::Write;
-use std::fs;
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
@@ -9,6 +8,7 @@ use serde::Serialize;
 use super::infer::{contractions, infer};
 use super::oracle::{Oracle, Text};
 use crate::engines::{Firebird, Server, hex};
+use crate::generated;
 
 /// The attributes that choose a legacy collation's table. Each one's place is its bit.
 const SWITCHES: [&str; 5] = [
@@ -290,6 +290,19 @@ pub fn ranges(codes: impl IntoIterator<Item = u32>) -> String {
         .collect()
 }
 
+pub fn spot_check() -> Result<()> {
+    let (server, mut tables) = (&mut Firebird::start()?, Tables::default());
+    let mut row = generated::pick(rows(server)?.into_iter().filter(|row| row.order == "table"))?;
+    record_tables(server, &mut row, &mut tables)?;
+    tables.0.iter().try_for_each(|(name, table)| {
+        generated::require_part(
+            "compat/firebird/legacy.txt",
+            name,
+            format!("\t{table}\n").as_bytes(),
+        )
+    })
+}
+
 pub fn run() -> Result<()> {
     let server = &mut Firebird::start()?;
     let (mut rows, mut tables) = (rows(server)?, Tables::default());
@@ -316,9 +329,7 @@ pub fn run() -> Result<()> {
         ("compat/firebird/ksc_dictionary.txt", ksc_moves(server)?),
         ("compat/firebird/marks.txt", dropped_marks(server)?),
     ] {
-        let path = crate::root().join(path);
-        fs::create_dir_all(path.parent().context("no folder")?)?;
-        fs::write(path, content)?;
+        crate::save(path, content)?;
     }
     Ok(())
 }

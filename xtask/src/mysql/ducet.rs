@@ -127,7 +127,7 @@ pub fn scripts(ducet: &Ducet) -> Result<Vec<(RangeInclusive<u16>, String)>> {
     Ok(scripts)
 }
 
-/// Writes DUCET 14 with room between its weights, as src/order/table/rules/build.rs expects, and
+/// Writes DUCET 14 with room between its weights, as src/order/table/tailoring/build.rs expects, and
 /// the groups that reordering moves.
 pub fn write_tailorable() -> Result<()> {
     let ducet = load("14.0.0")?;
@@ -149,7 +149,7 @@ pub fn write_tailorable() -> Result<()> {
         writeln!(lines, "{:04X}\t{codes}", first + spare)?;
     }
     lines += "FB00\tTang\nFB01\tNshu\nFB02\tKits\nFB3F\tHani Hans Hant\nFBC0\tunassigned\n";
-    fs::write(crate::root().join("compat/unicode/groups.tsv"), lines)?;
+    crate::save("compat/unicode/groups.tsv", lines)?;
 
     let spread = |&[primary, secondary, tertiary]: &[u16; 3]| {
         let is_moved = primary < 0xFB00 && tertiary != 0;

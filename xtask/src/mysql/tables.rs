@@ -89,15 +89,5 @@ pub fn join_halves(halves: &[[u16; 3]]) -> Result<Vec<Element>> {
 
 /// Writes `compat/FOLDER/tables.bin`.
 pub fn write(folder: &str, tables: &[Named]) -> Result<()> {
-    let bytes = pack(tables);
-    std::fs::write(
-        crate::root().join(format!("compat/{folder}/tables.bin")),
-        &bytes,
-    )?;
-    println!(
-        "compat/{folder}: {} tables in {} bytes",
-        tables.len(),
-        bytes.len()
-    );
-    Ok(())
+    crate::save(&format!("compat/{folder}/tables.bin"), pack(tables))
 }

@@ -315,6 +315,8 @@ pub fn record_answers(engine: Engine) -> Result<()> {
             corpus::digest(&texts, answers)
         )?;
     }
-    let path = crate::root().join(format!("tests/dialects/answers/{}.txt", engine.dialect()));
-    Ok(std::fs::write(path, lines)?)
+    crate::save(
+        &format!("tests/dialects/answers/{}.txt", engine.dialect()),
+        lines,
+    )
 }

@@ -11,12 +11,14 @@ mod record_rules;
 mod verify_glibc;
 mod verify_icu;
 
-use std::fs;
-
 use anyhow::{Result, ensure};
+use collatrix::internal::glibc::write_pack;
 
 use crate::engines::sample::Sample;
 use crate::engines::{Engine, Postgres};
+use crate::{generated, save};
+
+const GLIBC: &str = "compat/glibc/orders.bin";
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -59,38 +61,42 @@ pub fn run(task: Task) -> Result<()> {
     }
 }
 
-fn write(path: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-    println!("{path}: {} bytes", contents.as_ref().len());
-    Ok(fs::write(crate::root().join(path), contents)?)
+pub fn spot_check() -> Result<()> {
+    libc::require_version()?;
+    let name = generated::pick(definitions::groups()?.into_keys())?;
+    for table in record_glibc::tables([&name].into_iter())? {
+        generated::require_part(GLIBC, &table.0.clone(), &write_pack(&[table]))?;
+    }
+    Ok(())
 }
 
 fn record(wanted: impl Fn(Product) -> bool) -> Result<()> {
     libc::require_version()?;
     if wanted(Product::Glibc) {
-        let orders = record_glibc::orders(definitions::groups()?.keys())?;
-        write("compat/glibc/orders.bin", orders)?;
+        let orders = record_glibc::tables(definitions::groups()?.keys())?;
+        save(GLIBC, write_pack(&orders))?;
     }
     if wanted(Product::Rules) {
-        write("compat/cldr/rules.json", record_rules::all()?)?;
+        save("compat/cldr/rules.json", record_rules::all()?)?;
     }
     let mut old = Postgres::start(Engine::Postgres15)?;
     let mut new = Postgres::start(Engine::Postgres18)?;
     if wanted(Product::Catalog) {
         let catalog = record_catalog::catalog(&mut old)?;
-        write("resources/collations/postgres.json", catalog)?;
+        save("resources/collations/postgres.json", catalog)?;
     }
     if wanted(Product::Case) {
         old.add_locales(&["en_US.UTF-8"])?;
         let table = record_case::table(&mut old, "en_US.UTF-8")?;
-        write("compat/postgres/libc.json", table)?;
+        save("compat/postgres/libc.json", table)?;
         for collation in ["pg_c_utf8", "pg_unicode_fast"] {
             let table = record_case::table(&mut new, collation)?;
-            write(&format!("compat/postgres/{collation}.json"), table)?;
+            save(&format!("compat/postgres/{collation}.json"), table)?;
         }
-        write("compat/postgres/words.json", record_case::words()?)?;
+        save("compat/postgres/words.json", record_case::words()?)?;
     }
     if wanted(Product::Answers) {
-        write(
+        save(
             "tests/dialects/answers/postgres.txt",
             record_answers::all(&mut old)?,
         )?;

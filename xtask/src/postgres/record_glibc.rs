@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::{Context, Result, ensure};
 use collatrix::internal::glibc::{
-    Element, Family, Header, LEVELS, Level, MAX_LEADS, RADIX, write_pack, write_table,
+    Element, Family, Header, LEVELS, Level, MAX_LEADS, RADIX, write_table,
 };
 
 use super::definitions;
@@ -212,7 +212,7 @@ fn write_patch(shared: &Families, mut header: Header, tailored: &Families) -> Ve
 }
 
 /// The tables of these locales, as one file.
-pub fn orders<'a>(names: impl Iterator<Item = &'a String>) -> Result<Vec<u8>> {
+pub fn tables<'a>(names: impl Iterator<Item = &'a String>) -> Result<Vec<(String, Vec<u8>)>> {
     let (header, shared) = record(SHARED)?;
     let mut tables = vec![(SHARED.to_owned(), write_table(&header, &shared))];
     for name in names.filter(|name| *name != SHARED) {
@@ -222,5 +222,5 @@ pub fn orders<'a>(names: impl Iterator<Item = &'a String>) -> Result<Vec<u8>> {
         let table = std::cmp::min_by_key(whole, patch, Vec::len);
         tables.push((name.clone(), table));
     }
-    Ok(write_pack(&tables))
+    Ok(tables)
 }
