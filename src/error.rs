@@ -70,6 +70,14 @@ impl Error {
         }))
     }
 
+    /// The error for data that is left out with a Cargo feature.
+    #[cold]
+    pub(crate) fn missing(data: &str, feature: &str) -> Self {
+        let message = format!("this build of Collatrix lacks the data of {data}");
+        Self::new(ErrorKind::MissingFeature, message)
+            .with_hint(format!("turn on its Cargo feature `{feature}`"))
+    }
+
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self

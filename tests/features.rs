@@ -1,6 +1,6 @@
 //! A build with some dialects left out: `cargo test --no-default-features --features mysql --test features`.
 
-use collatrix::{Catalog, Collation, Descriptor, Dialect, ErrorKind, Tailoring};
+use collatrix::{Catalog, Charset, Collation, Descriptor, Dialect, ErrorKind, Tailoring};
 
 #[test]
 #[cfg_attr(
@@ -28,6 +28,7 @@ fn a_name_means_what_it_always_has_or_fails_for_want_of_a_feature() {
     let hint = |error: Option<collatrix::Error>| error.unwrap().hint().unwrap().to_owned();
     for (error, feature) in [
         (Collation::named("en_US.UTF-8").err(), "`postgres`"),
+        (Charset::named("postgres:EUC_TW").err(), "`postgres`"),
         (Collation::named("WIN_PTBR").err(), "`firebird`"),
         // SharpCoreDB has this name too, and must not come to own it.
         (Collation::named("UNICODE").err(), "`icu`"),

@@ -81,10 +81,24 @@ static OTHERS: LazyLock<Result<Vec<Entry>>> = LazyLock::new(|| {
 });
 
 /// A look-up reports a damaged catalog, which this cannot.
-pub(super) fn all() -> impl Iterator<Item = Charset> {
+fn all() -> impl Iterator<Item = Charset> {
     std::iter::once(&UTF8)
         .chain(OTHERS.iter().flatten())
         .map(Charset)
+}
+
+/// The charset, unless this build leaves its mapping out.
+fn embedded(charset: Charset) -> Result<Charset> {
+    match charset.0.codec {
+        Codec::Table(mapping) if let Err(feature) = mapping.source => {
+            Err(Error::missing(charset.name(), feature))
+        }
+        _ => Ok(charset),
+    }
+}
+
+pub(super) fn available() -> impl Iterator<Item = Charset> {
+    all().flat_map(embedded)
 }
 
 pub(super) fn named(full: &str) -> Result<Charset> {
@@ -98,7 +112,7 @@ pub(super) fn named(full: &str) -> Result<Charset> {
     let answers =
         |c: &Charset| is_wanted(c.bare_name()) || c.aliases().iter().any(|a| is_wanted(a));
     if let Some(found) = all().filter(|c| c.dialect() == dialect).find(answers) {
-        return Ok(found);
+        return embedded(found);
     }
     let found: Vec<Charset> = all().filter(answers).collect();
     match found.split_first() {
@@ -107,7 +121,7 @@ pub(super) fn named(full: &str) -> Result<Charset> {
                 .iter()
                 .all(|c| c.same_mapping(*first) && c.pad() == first.pad())
             {
-                return Ok(*first);
+                return embedded(*first);
             }
             let names: Vec<_> = found.iter().map(|c| c.name()).collect();
             Err(name::ambiguous("charset", full, &names))
@@ -127,10 +141,10 @@ pub(super) fn named(full: &str) -> Result<Charset> {
 
 pub(super) fn with_id(dialect: Dialect, id: u32) -> Result<Charset> {
     OTHERS.as_ref().map_err(Clone::clone)?;
-    let found = Charset::in_dialect(dialect).find(|charset| charset.id() == Some(id));
-    found.ok_or_else(|| {
+    let found = all().find(|c| (c.dialect(), c.id()) == (Some(dialect), Some(id)));
+    embedded(found.ok_or_else(|| {
         let message = format!("{dialect} has no charset with the id {id}");
         Error::new(ErrorKind::UnknownName, message)
             .with_hint("`collatrix list charsets` shows the ids")
-    })
+    })?)
 }

@@ -11,18 +11,22 @@ const PLANE: usize = 0x10000;
 /// An embedded mapping. Each direction is loaded on its first use.
 pub(super) struct Mapping {
     name: &'static str,
-    source: &'static str,
+    /// Its text, or else the Cargo feature that would have embedded it.
+    pub source: Result<&'static str, &'static str>,
     table: OnceLock<Box<Table>>,
     inverse: OnceLock<Inverse>,
 }
 
 macro_rules! mappings {
-    ($($name:literal,)*) => {
+    ($($name:literal $(if $feature:literal)?,)*) => {
         static MAPPINGS: [Mapping; [$($name),*].len()] = [$(Mapping {
             name: $name,
-            source: include_str!(concat!(
+            #[cfg(all($(feature = $feature)?))]
+            source: Ok(include_str!(concat!(
                 env!("CARGO_MANIFEST_DIR"), "/resources/charsets/mappings/", $name, ".txt"
-            )),
+            ))),
+            #[cfg(not(all($(feature = $feature)?)))]
+            source: Err(concat!($($feature)?)),
             table: OnceLock::new(),
             inverse: OnceLock::new(),
         }),*];
@@ -57,7 +61,10 @@ impl Mapping {
     }
 
     fn lines(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        self.source.lines().filter_map(|line| line.split_once(' '))
+        self.source
+            .into_iter()
+            .flat_map(str::lines)
+            .filter_map(|line| line.split_once(' '))
     }
 
     fn load(&self) -> Option<Table> {

@@ -73,7 +73,7 @@ impl Charset {
 
     /// Every charset: the standards, then each engine's.
     pub fn all() -> impl Iterator<Item = Self> {
-        catalog::all()
+        catalog::available()
     }
 
     /// One engine's charsets.

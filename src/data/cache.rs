@@ -2,14 +2,15 @@
 
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use crate::error::Result;
 
 type Value = dyn Any + Send + Sync;
-
-/// Each value by its type and name, with a second reference if it is kept for good.
-type Slots = BTreeMap<(TypeId, String), (Weak<Value>, Option<Arc<Value>>)>;
+/// A value's type and name.
+type Key = (TypeId, String);
+/// Each value, with a second reference if it is kept for good.
+type Slots = BTreeMap<Key, (Weak<Value>, Option<Arc<Value>>)>;
 
 /// How long a value stays.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -25,24 +26,29 @@ pub(crate) fn shared<T: Any + Send + Sync>(
     keep: Keep,
     load: impl FnOnce() -> Result<T>,
 ) -> Result<Arc<T>> {
-    static SLOTS: Mutex<Slots> = Mutex::new(BTreeMap::new());
-    let lock = || SLOTS.lock().unwrap_or_else(PoisonError::into_inner);
     let key = (TypeId::of::<T>(), name);
-    let find = |slots: &Slots| slots.get(&key)?.0.upgrade()?.downcast().ok();
-    if let Some(found) = find(&lock()) {
+    if let Some(found) = find(&slots(), &key).and_then(|found| found.downcast().ok()) {
         return Ok(found);
     }
     // One load may need another, so the lock is not held, and another thread may finish first.
     let value = Arc::new(load()?);
-    let mut slots = lock();
-    if let Some(found) = find(&slots) {
-        return Ok(found);
-    }
-    let any: Arc<Value> = value.clone();
+    Ok(insert(key, value.clone(), keep).downcast().unwrap_or(value))
+}
+
+fn slots() -> MutexGuard<'static, Slots> {
+    static SLOTS: Mutex<Slots> = Mutex::new(BTreeMap::new());
+    SLOTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn find(slots: &Slots, key: &Key) -> Option<Arc<Value>> {
+    slots.get(key)?.0.upgrade()
+}
+
+fn insert(key: Key, value: Arc<Value>, keep: Keep) -> Arc<Value> {
+    let mut slots = slots();
+    let value = find(&slots, &key).unwrap_or(value);
     slots.retain(|_, slot| slot.0.strong_count() > 0);
-    slots.insert(
-        key,
-        (Arc::downgrade(&any), (keep == Keep::Always).then_some(any)),
-    );
-    Ok(value)
+    let kept = (keep == Keep::Always).then(|| value.clone());
+    slots.insert(key, (Arc::downgrade(&value), kept));
+    value
 }

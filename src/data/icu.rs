@@ -8,6 +8,7 @@ use icu_collator::provider::{
     CollationDiacriticsV1, CollationJamoV1, CollationMetadataV1, CollationReorderingV1,
     CollationRootV1, CollationSpecialPrimariesV1, CollationTailoringV1,
 };
+use icu_locale_fallback::LocaleFallbacker;
 use icu_normalizer::provider::{NormalizerNfdDataV1, NormalizerNfdTablesV1};
 use icu_provider::IterableDynamicDataProvider;
 use icu_provider::prelude::*;
@@ -67,18 +68,24 @@ impl IcuData {
     ///
     /// One that `cargo xtask icu-data` made carries its version and a digest, so any damage is
     /// found. A plain ICU4X blob has neither: only its structure is checked, and its digest serves
-    /// as its version.
+    /// as its version. Damage to its weights then goes unseen, and in a debug build may trip one of
+    /// ICU4X's assertions.
     pub fn from_bytes(blob: Vec<u8>) -> Result<Self> {
         let version = match seal::version(&blob)? {
             Some(version) => seal::check(&blob).map(|()| version)?,
             None => format!("unsealed-{:016x}", xxh3_64(&blob)),
         };
-        let provider = BlobDataProvider::try_new_from_blob(blob.into_boxed_slice())
-            .map_err(|_| damaged("it is cut short, or not an ICU4X blob"))?;
-        let data = Self::new(provider, version, false);
-        data.load::<CollationRootV1>(Default::default())?;
-        data.load::<CaseMapV1>(Default::default())?;
-        Ok(data)
+        let load = || {
+            let provider = BlobDataProvider::try_new_from_blob(blob.into_boxed_slice())
+                .map_err(|_| damaged("it is cut short, or not an ICU4X blob"))?;
+            let data = Self::new(provider, version, false);
+            data.load::<CollationRootV1>(Default::default())?;
+            data.load::<CaseMapV1>(Default::default())?;
+            LocaleFallbacker::try_new_with_buffer_provider(data.provider())?;
+            Ok(data)
+        };
+        // With debug assertions on, as in a caller's tests, ICU4X panics on a broken structure.
+        std::panic::catch_unwind(load).unwrap_or_else(|_| Err(damaged("its structure is broken")))
     }
 
     /// The version of the data, such as `cldr-49.0.0`.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use memchr::memmem;
 
 use super::cache::{self, Keep};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 static DIGESTS: &str = include_str!("../../resources/digests.tsv");
 
@@ -17,16 +17,19 @@ pub(crate) struct DataSet {
     /// Its id and version, as in `glibc-2.36`.
     pub name: &'static str,
     /// Its bytes, or else the Cargo feature that would have embedded them.
-    bytes: Result<&'static [u8], &'static str>,
+    bytes: Result<&'static &'static [u8], &'static str>,
 }
 
 macro_rules! registry {
     ($($set:ident = $id:literal $version:literal, $path:literal $(if $feature:literal)?;)*) => {
-        $(pub(crate) static $set: DataSet = DataSet {
+        $(pub(crate) const $set: DataSet = DataSet {
             id: $id,
             name: concat!($id, "-", $version),
             #[cfg(all($(feature = $feature)?))]
-            bytes: Ok(include_bytes!(concat!("../../", $path))),
+            bytes: {
+                static BYTES: &[u8] = include_bytes!(concat!("../../", $path));
+                Ok(&BYTES)
+            },
             #[cfg(not(all($(feature = $feature)?)))]
             bytes: Err(concat!($($feature)?)),
         };)*
@@ -42,14 +45,15 @@ registry! {
     DUCET_GROUPS = "ducet-groups" "14.0.0", "compat/unicode/groups.tsv" if "icu";
     FIREBIRD = "firebird" "5.0.4", "compat/firebird/legacy.txt" if "firebird";
     FIREBIRD_KSC = "firebird-ksc" "5.0.4", "compat/firebird/ksc_dictionary.txt";
+    FIREBIRD_LIKE = "firebird-like" "5.0.4", "compat/like/firebird.tsv" if "firebird";
     FIREBIRD_MARKS = "firebird-marks" "5.0.4", "compat/firebird/marks.txt";
     GLIBC = "glibc" "2.36", "compat/glibc/orders.bin" if "postgres";
     GLIBC_CASE = "glibc-case" "2.36", "compat/postgres/libc.json";
     SIMPLE_CASE = "unicode-simple-case" "16", "compat/postgres/pg_c_utf8.json";
     FULL_CASE = "unicode-full-case" "16", "compat/postgres/pg_unicode_fast.json" if "postgres";
-    LIKE = "like" "1", "compat/like/classes.tsv";
     MARIADB = "mariadb" "10.11", "compat/mariadb/tables.bin" if "mariadb";
     MYSQL = "mysql" "8.0", "compat/mysql/tables.bin" if "mysql";
+    MYSQL_LIKE = "mysql-like" "8.4", "compat/like/mysql.tsv" if "mariadb";
     WORDS = "words" "15.0.0", "compat/postgres/words.json" if "icu";
 }
 
@@ -62,11 +66,9 @@ impl DataSet {
     /// The compiler knows the result, and drops the code that follows a `?` if the set is left out.
     #[inline(always)]
     pub fn bytes(&self) -> Result<&'static [u8]> {
-        self.bytes.map_err(|feature| {
-            let message = format!("this build of Collatrix lacks the data {}", self.name);
-            let hint = format!("turn on its Cargo feature `{feature}`");
-            Error::new(ErrorKind::MissingFeature, message).with_hint(hint)
-        })
+        self.bytes
+            .copied()
+            .map_err(|feature| Error::missing(self.name, feature))
     }
 
     pub fn text(&self) -> Result<&'static str> {

@@ -3,19 +3,19 @@
 use super::Entry;
 use crate::collation::like::{Classes, Equivalence, EscapingWildcard, Matching, Syntax};
 use crate::collation::{CaseMap, CollationInfo, Conventions};
-use crate::data;
+use crate::data::{self, DataSet, FIREBIRD_LIKE, MYSQL_LIKE};
 use crate::error::Result;
 use crate::name::Dialect;
 
-/// What LIKE matches. A name is that of a line in compat/like/classes.tsv.
+/// What LIKE matches. A name is that of a line in a data set of compat/like.
 #[derive(Clone)]
 pub(crate) enum LikeRecipe {
     /// A way that needs no data.
     Plain(Matching),
-    Recorded(String),
-    /// The recorder writes a line only for the collations in which any two characters match.
-    RecordedOrExact(String),
-    /// The same goes for `exceptions`: there is a line only if there are any.
+    Recorded(&'static DataSet, &'static str),
+    /// A legacy collation of Firebird. It has a line only if any two characters match.
+    Firebird(String),
+    /// A collation of MySQL or MariaDB. It has a line of `exceptions` only if there are any.
     Uca {
         implicit_pages: String,
         exceptions: String,
@@ -53,16 +53,15 @@ impl LikeRecipe {
     fn load(&self) -> Result<Matching> {
         Ok(Matching::Letters(match self {
             Self::Plain(matching) => return Ok(matching.clone()),
-            Self::Recorded(name) => Equivalence::Recorded(Classes::named(name)?),
-            Self::RecordedOrExact(name) => {
-                Classes::find(name)?.map_or(Equivalence::Exact, Equivalence::Recorded)
-            }
+            Self::Recorded(set, name) => Equivalence::Recorded(Classes::named(set, name)?),
+            Self::Firebird(name) => Classes::find(&FIREBIRD_LIKE, name)?
+                .map_or(Equivalence::Exact, Equivalence::Recorded),
             Self::Uca {
                 implicit_pages,
                 exceptions,
             } => Equivalence::Uca {
-                implicit_pages: Classes::named(implicit_pages)?,
-                exceptions: Classes::find(exceptions)?,
+                implicit_pages: Classes::named(&MYSQL_LIKE, implicit_pages)?,
+                exceptions: Classes::find(&MYSQL_LIKE, exceptions)?,
             },
         }))
     }

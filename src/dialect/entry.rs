@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::conventions::{Casing, LikeRecipe};
 use super::mysql::Weights;
 use crate::collation::{Collation, CollationInfo};
-use crate::data::DataSet;
+use crate::data::{CLDR, DUCET, DataSet, FIREBIRD, GLIBC};
 use crate::error::Result;
 use crate::order::binary::Binary;
 use crate::order::firebird::Legacy;
@@ -60,10 +60,20 @@ impl Entry {
             Recipe::Bytes => Arc::new(Binary::bytes(charset)),
             Recipe::CodePoints => Arc::new(Binary::code_points(charset)),
             Recipe::Weights(weights) => weights.open(charset)?.order(),
-            Recipe::Glibc(set, table) => glibc::load(set, table, charset)?,
-            Recipe::Firebird(line) => Arc::new(Legacy::new(*line, charset)?),
-            Recipe::Rules(texts) => tailoring::compile(texts, charset)?.order,
-            Recipe::Icu(spec) => spec.open(charset)?,
+            // Asking for the data first leaves a back end's code out of a build that lacks it.
+            Recipe::Glibc(set, table) => GLIBC
+                .bytes()
+                .and_then(|_| glibc::load(set, table, charset))?,
+            Recipe::Firebird(line) => {
+                Arc::new(FIREBIRD.bytes().and_then(|_| Legacy::new(*line, charset))?)
+            }
+            Recipe::Rules(texts) => {
+                DUCET
+                    .bytes()
+                    .and_then(|_| tailoring::compile(texts, charset))?
+                    .order
+            }
+            Recipe::Icu(spec) => CLDR.bytes().and_then(|_| spec.open(charset))?,
             Recipe::Built(order) => order.clone(),
         })
     }

@@ -88,7 +88,9 @@ impl Catalog {
     }
 
     /// The ICU data in use.
+    #[inline]
     pub fn icu_data(&self) -> Result<&IcuData> {
+        data::CLDR.bytes()?;
         match &self.icu_data {
             Some(data) => Ok(data),
             None => IcuData::pinned(),

@@ -46,6 +46,26 @@ fn a_damaged_blob_is_an_error() {
     }
 }
 
+/// Tests are built with ICU4X's debug assertions on, and a broken index trips them.
+#[test]
+fn a_plain_blob_with_a_broken_index_does_not_panic() {
+    let mut plain = data_file("cldr48.postcard");
+    plain.truncate(
+        plain
+            .windows(11)
+            .rposition(|end| end == b"\n<collatrix")
+            .unwrap(),
+    );
+    assert!(IcuData::from_bytes(plain.clone()).is_ok());
+    let broken = |at: usize| {
+        let mut blob = plain.clone();
+        blob[at] ^= 0x40;
+        IcuData::from_bytes(blob).err()
+    };
+    let errors = Vec::from_iter((0..2000).step_by(13).filter_map(broken));
+    assert!(errors.len() > 3 && errors.iter().all(|e| e.kind() == ErrorKind::InvalidData));
+}
+
 #[test]
 fn a_descriptor_opens_on_its_own_data_alone() {
     let old = old_catalog();

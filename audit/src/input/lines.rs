@@ -21,7 +21,7 @@ impl Lines {
 
     /// The next line, without its LF or CRLF.
     #[inline]
-    pub fn next(&mut self) -> Result<Option<&str>> {
+    pub fn next_line(&mut self) -> Result<Option<&str>> {
         if self.is_drained() {
             self.block.clear();
             self.start = 0;

@@ -36,7 +36,7 @@ pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
     let mut out = Output::stdout();
     let (mut key, mut hex) = (Vec::new(), Vec::new());
     let digit = |nibble: u8| b"0123456789abcdef"[usize::from(nibble)];
-    while let Some(line) = lines.next()? {
+    while let Some(line) = lines.next_line()? {
         collation.write_key(line, &mut key);
         hex.clear();
         hex.extend(key.drain(..).flat_map(|b| [digit(b >> 4), digit(b & 15)]));

@@ -57,7 +57,7 @@ pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
     };
     let mut lines = args.input.lines(args.file.as_deref())?;
     let mut out = Output::stdout();
-    while let Some(line) = lines.next()? {
+    while let Some(line) = lines.next_line()? {
         if like.matches(line) {
             out.line(line)?;
         }

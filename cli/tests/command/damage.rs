@@ -39,7 +39,7 @@ fn a_file_that_is_sorted_in_place_keeps_its_form() {
         .write("f", twice)
         .run("sort -c icu:ja --encoding windows-31j -o f f", "")
         .ends(2)
-        .says("two spellings");
+        .says("two encodings");
     assert_eq!(std::fs::read(place.path("f")).unwrap(), twice);
 }
 

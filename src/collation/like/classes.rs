@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::equivalence::Identity;
 use crate::charset::Charset;
 use crate::collation::letter::{Kind, Letter};
-use crate::data::LIKE;
+use crate::data::DataSet;
 use crate::error::Result;
 
 /// The class of the characters that count for nothing.
@@ -22,19 +22,16 @@ pub(crate) struct Classes {
 
 impl Classes {
     /// Those on the line that has this name, if one has.
-    pub fn find(name: &str) -> Result<Option<Arc<Self>>> {
-        let mut lines = LIKE
-            .text()?
-            .lines()
-            .filter_map(|line| line.split_once('\t'));
+    pub fn find(set: &DataSet, name: &str) -> Result<Option<Arc<Self>>> {
+        let mut lines = set.text()?.lines().filter_map(|line| line.split_once('\t'));
         let line = lines.find(|line| line.0.split(' ').any(|listed| listed == name));
-        let damaged = || LIKE.damaged(format_args!("the line of {name} is malformed"));
-        let load = |(names, text)| LIKE.part(names, || Self::parse(text).ok_or_else(damaged));
+        let damaged = || set.damaged(format_args!("the line of {name} is malformed"));
+        let load = |(names, text)| set.part(names, || Self::parse(text).ok_or_else(damaged));
         line.map(load).transpose()
     }
 
-    pub fn named(name: &str) -> Result<Arc<Self>> {
-        Self::find(name)?.ok_or_else(|| LIKE.damaged(format_args!("it has no line {name}")))
+    pub fn named(set: &DataSet, name: &str) -> Result<Arc<Self>> {
+        Self::find(set, name)?.ok_or_else(|| set.damaged(format_args!("it has no line {name}")))
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -94,10 +94,14 @@ fn entry(catalog: &Catalog, definition: &Definition) -> Result<Entry> {
     info.unpadded_note = base.counts_spaces_last.then_some(SPACES_LAST);
     info.modify(definition.pad, false);
     let like = match (base.order, info.strength) {
-        (Kind::Icu, Some(Strength::Primary)) => LikeRecipe::Recorded("UNICODE_CI_AI".into()),
-        (Kind::Icu, Some(Strength::Secondary)) => LikeRecipe::Recorded("UNICODE_CI".into()),
+        (Kind::Icu, Some(Strength::Primary)) => {
+            LikeRecipe::Recorded(&data::FIREBIRD_LIKE, "UNICODE_CI_AI")
+        }
+        (Kind::Icu, Some(Strength::Secondary)) => {
+            LikeRecipe::Recorded(&data::FIREBIRD_LIKE, "UNICODE_CI")
+        }
         (Kind::Icu, _) => LikeRecipe::of(Dialect::Firebird),
-        _ => LikeRecipe::RecordedOrExact(definition.with_folding_alone().name()),
+        _ => LikeRecipe::Firebird(definition.with_folding_alone().name()),
     };
     Ok(Entry {
         like,

@@ -82,7 +82,7 @@ pub(super) enum Quirk {
     WrapsContext,
 }
 
-/// Which characters LIKE takes for the same. A text names a line in compat/like/classes.tsv.
+/// Which characters LIKE takes for the same. A text names a line in compat/like/mysql.tsv.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(bound(deserialize = "'de: 'static"), rename_all = "snake_case")]
 enum Like {
@@ -137,7 +137,7 @@ impl Member {
             Like::Exact => LikeRecipe::letters(Equivalence::Exact),
             Like::Weights => LikeRecipe::letters(Equivalence::Weights),
             Like::SingleBytes => LikeRecipe::letters(Equivalence::SingleByteWeights),
-            Like::Recorded(line) => LikeRecipe::Recorded(line.to_owned()),
+            Like::Recorded(line) => LikeRecipe::Recorded(&data::MYSQL_LIKE, line),
             Like::Uca(pages) => LikeRecipe::Uca {
                 implicit_pages: pages.replace('*', ending),
                 exceptions: format!("*_{}_{ending}", self.row.name),

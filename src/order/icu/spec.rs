@@ -87,7 +87,6 @@ impl Spec {
 
     /// Loads it, or shares the one that is loaded already, with its warm cache.
     pub fn open(&self, charset: Charset) -> Result<Arc<dyn Order>> {
-        data::CLDR.bytes()?;
         let digest = self.digest()?;
         let icu = cache::shared(digest.to_string(), Keep::WhileUsed, || {
             Icu::new(self, digest)

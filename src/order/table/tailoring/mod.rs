@@ -12,7 +12,7 @@ use self::options::Options;
 use super::TableOrder;
 use crate::attributes::Strength;
 use crate::charset::Charset;
-use crate::data::{DUCET, DUCET_GROUPS};
+use crate::data::DUCET_GROUPS;
 use crate::error::Result;
 use crate::rules::{self, Rule};
 
@@ -25,7 +25,6 @@ pub(crate) struct Compiled {
 /// Compiles some texts of rules as if they were one; a later setting overrides an earlier. An
 /// error's position is within its own text.
 pub(crate) fn compile(texts: &[impl AsRef<str>], charset: Charset) -> Result<Compiled> {
-    DUCET.bytes()?;
     let (mut builder, groups) = (Builder::new()?, Groups::load()?);
     let mut options = Options::new(&groups).map_err(|cause| DUCET_GROUPS.damaged(cause))?;
     for text in texts.iter().map(AsRef::as_ref) {
