@@ -68,10 +68,41 @@ pub use order::icu::{CaseFirst, MaxVariable};
 #[doc = include_str!("../docs/tailoring.md")]
 struct Manual;
 
-/// What the generators need. It is no part of the stable interface.
+/// What the generators and `collatrix-audit` need. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::audit::equivalent::sql as collation_sql;
     pub use crate::data::seal::seal;
+    pub mod dump {
+        pub use crate::audit::dump::comments::Server;
+        pub use crate::audit::dump::lexer::Kind;
+        pub use crate::audit::dump::listen::{Listener, Place, listen, tokens};
+    }
+    pub mod records {
+        pub use crate::collation::external::{
+            Records, push_number, push_part, take_number, take_part,
+        };
+    }
+    pub mod charset {
+        use crate::Charset;
+
+        pub fn is_utf8(charset: Charset) -> bool {
+            charset.is_utf8()
+        }
+
+        pub fn is_raw(charset: Charset) -> bool {
+            charset.is_raw()
+        }
+
+        pub fn same_mapping(a: Charset, b: Charset) -> bool {
+            a.same_mapping(b)
+        }
+
+        /// The length of the first character, or of what stands in its place.
+        pub fn first_len(charset: Charset, bytes: &[u8]) -> usize {
+            charset.first_unit(bytes).map_or(1, |unit| unit.len)
+        }
+    }
     pub use crate::order::digests::digests;
     pub mod rules {
         pub use crate::rules::{Anchor, Relation, Rule, parse};

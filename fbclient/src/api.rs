@@ -11,7 +11,7 @@ pub type Handle = u32;
 type Status = *mut isize;
 
 pub const DIALECT: u16 = 3;
-pub const MAX_COLUMNS: usize = 256;
+pub const MAX_COLUMNS: usize = 1024;
 
 /// `XSQLVAR`: one column or parameter.
 #[repr(C)]

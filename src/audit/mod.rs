@@ -1,7 +1,7 @@
 //! Drift checks and migration reports.
 
-mod dump;
-mod equivalent;
+pub(crate) mod dump;
+pub(crate) mod equivalent;
 mod lock;
 mod migrate;
 pub(crate) mod ranking;

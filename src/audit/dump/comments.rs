@@ -30,8 +30,10 @@ const VERSION_LABELS: [&str; 9] = [
 
 /// The MySQL or MariaDB that a dump was taken from.
 #[derive(Clone, Copy)]
-pub(super) struct Server {
+pub struct Server {
+    /// Whether it is MariaDB.
     pub is_mariadb: bool,
+    /// Its major and minor version.
     pub version: (u32, u32),
 }
 

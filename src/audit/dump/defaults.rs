@@ -35,6 +35,23 @@ pub(super) struct Defaults {
     pub tables: HashMap<String, Declared>,
 }
 
+impl Server {
+    /// The collation that goes with a charset, where that depends on the server's version.
+    pub fn default_collation(self, charset: Charset) -> Option<String> {
+        let name = charset.bare_name();
+        let is_unicode = matches!(name, "utf8mb3" | "utf8mb4" | "ucs2" | "utf16" | "utf32");
+        Some(match self.is_mariadb {
+            true if self.version >= (11, 5) && is_unicode => {
+                format!("mariadb:{name}_uca1400_ai_ci")
+            }
+            _ if name != "utf8mb4" => return None,
+            true => "mariadb:utf8mb4_general_ci".to_owned(),
+            false if self.version < (8, 0) => "mysql:utf8mb4_general_ci".to_owned(),
+            false => "mysql:utf8mb4_0900_ai_ci".to_owned(),
+        })
+    }
+}
+
 impl Defaults {
     pub fn new(dialect: Dialect, assumed: Option<CollationInfo>) -> Self {
         let collation = (dialect == Dialect::Sqlite).then(|| "sqlite:BINARY".to_owned());
@@ -55,26 +72,12 @@ impl Defaults {
 
     /// The collation that goes with a charset that is named alone.
     pub fn of_charset(&self, charset: Charset) -> Option<String> {
-        let name = charset.bare_name();
-        let is_unicode = matches!(name, "utf8mb3" | "utf8mb4" | "ucs2" | "utf16" | "utf32");
         let assumed = self
             .assumed
             .as_ref()
             .filter(|info| info.charset() == charset);
         let by_version = match self.server {
-            Some(Server {
-                is_mariadb: true,
-                version,
-            }) if version >= (11, 5) && is_unicode => Some(format!("mariadb:{name}_uca1400_ai_ci")),
-            Some(Server {
-                is_mariadb,
-                version,
-            }) if name == "utf8mb4" => Some(match is_mariadb {
-                true => "mariadb:utf8mb4_general_ci".to_owned(),
-                false if version < (8, 0) => "mysql:utf8mb4_general_ci".to_owned(),
-                false => "mysql:utf8mb4_0900_ai_ci".to_owned(),
-            }),
-            Some(_) => None,
+            Some(server) => server.default_collation(charset),
             None => assumed.map(|info| info.name().to_owned()),
         };
         (self.of_charsets.get(&charset).cloned())

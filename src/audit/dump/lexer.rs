@@ -13,16 +13,20 @@ pub(super) const MOST_HELD_BYTES: usize = 16 << 20;
 /// The longest tag of a dollar quote.
 const LONGEST_TAG: usize = 64;
 
+/// What a token is.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum Kind {
+pub enum Kind {
+    /// A keyword, a bare identifier or digits.
     Word,
     /// An identifier or a string, by its opening quote.
     Quoted(u8),
     /// What no name can be: a string with a prefix or a tag.
     Opaque,
+    /// One character of punctuation.
     Symbol(u8),
     /// The end of a statement.
     Terminator,
+    /// One that the server skips.
     Comment,
     /// Either end of MySQL's `/*!50003 … */`, whose inside is code.
     Conditional,
@@ -44,7 +48,7 @@ pub(super) struct Lexer<'a> {
     held: Vec<u8>,
     /// How many bytes went before those that are held.
     written: u64,
-    line: u64,
+    pub line: u64,
     dialect: Dialect,
     pub terminator: Vec<u8>,
     pub has_backslash_escapes: bool,
@@ -94,14 +98,14 @@ impl<'a> Lexer<'a> {
         if self.unread.len() - self.at < len {
             self.unread.drain(..std::mem::take(&mut self.at));
             (&mut *self.input)
-                .take(CHUNK_BYTES as u64)
+                .take(CHUNK_BYTES.max(len) as u64)
                 .read_to_end(&mut self.unread)?;
         }
         Ok(&self.unread[self.at..])
     }
 
     #[inline]
-    fn pass(&mut self, len: usize) -> io::Result<()> {
+    pub fn pass(&mut self, len: usize) -> io::Result<()> {
         let bytes = &self.unread[self.at..self.unread.len().min(self.at + len)];
         self.line += bytes.iter().filter(|byte| **byte == b'\n').count() as u64;
         self.held.extend_from_slice(bytes);

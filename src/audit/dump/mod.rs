@@ -5,16 +5,18 @@
 //! defines something is also kept as tokens, and looked at as a whole when it ends.
 
 mod charsets;
-mod comments;
+pub(crate) mod comments;
 mod defaults;
 mod definitions;
 mod grammar;
 mod implicit;
-mod lexer;
+pub(crate) mod lexer;
+pub(crate) mod listen;
 mod locales;
 mod names;
 mod reader;
-mod session;
+mod rename;
+pub(crate) mod session;
 mod statement;
 mod strings;
 

@@ -1,4 +1,4 @@
-//! Reads a dump token by token, and replaces names as they come.
+//! Reads a dump token by token, and follows the statements that change how it is read.
 
 use std::collections::HashSet;
 use std::io::{self, Read, Write};
@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::comments::{Comments, isql_charset};
 use super::grammar::{Context, Word};
-use super::implicit::Completion;
-use super::lexer::{Kind, Lexer, MOST_HELD_BYTES, Token, is_mysql};
+use super::lexer::{Kind, Lexer, Token, is_mysql};
+use super::listen::Listener;
 use super::names::Names;
 use super::session::Session;
 use super::statement::{Part, starts_with};
@@ -17,50 +17,78 @@ use crate::error::{Error, ErrorKind};
 use crate::name::Dialect;
 
 /// No engine has a longer name, with its quotes.
-const LONGEST_NAME: usize = 256;
+pub(super) const LONGEST_NAME: usize = 256;
 /// Of a longer statement only the first tokens are kept.
 const MOST_PARTS: usize = 1 << 20;
 
 pub(super) struct Reader<'a> {
-    lexer: Lexer<'a>,
-    names: Names<'a>,
-    session: Session,
-    comments: Comments,
-    encoding: Option<Charset>,
-    statement: Statement,
+    pub lexer: Lexer<'a>,
+    pub names: Names<'a>,
+    pub session: Session,
+    pub comments: Comments,
+    pub encoding: Option<Charset>,
+    pub statement: Statement,
+    /// If there is one, it is told of each statement, and no name is replaced.
+    pub listener: Option<&'a mut dyn Listener>,
     has_statements: bool,
     /// The line of a LOCK TABLES that is still in force. mysqldump puts one before a table's rows.
     lock: Option<u64>,
     /// The line on which a transaction that is still open began.
     transaction: Option<u64>,
     /// The statements that have been added to the present database.
-    created: HashSet<String>,
+    pub created: HashSet<String>,
 }
 
 /// The statement that is being read.
 #[derive(Default)]
-struct Statement {
+pub(super) struct Statement {
     /// Where it starts in the output.
-    start: Option<u64>,
-    context: Context,
+    pub start: Option<u64>,
+    pub context: Context,
     /// Of a statement that holds rows, only the first.
-    parts: Vec<Part>,
-    holds_rows: bool,
+    pub parts: Vec<Part>,
+    pub holds_rows: bool,
+    /// Whether the listener has been told that its rows begin.
+    pub is_in_rows: bool,
     depth: usize,
     last_line: u64,
 }
 
-fn error(kind: ErrorKind, message: String, hint: &str) -> io::Error {
+pub(super) fn error(kind: ErrorKind, message: String, hint: &str) -> io::Error {
     io::Error::other(Error::new(kind, message).with_hint(hint))
 }
 
-fn cut_short(line: u64, inside: &str) -> io::Error {
+pub(super) fn cut_short(line: u64, inside: &str) -> io::Error {
     let message = format!("line {line}: the dump is cut short, inside {inside}");
     error(
         ErrorKind::InvalidText,
         message,
         "copy it again, or take a new one",
     )
+}
+
+/// Whether rows follow the statement, as lines.
+fn is_copy(parts: &[Part]) -> bool {
+    starts_with(parts, "copy")
+        && parts
+            .windows(2)
+            .any(|pair| pair[0].is("from") && pair[1].is("stdin"))
+}
+
+/// Whether PostgreSQL reads on past a `;` here: among a rule's actions, or in `BEGIN ATOMIC`.
+fn is_within_body(statement: &Statement) -> bool {
+    let parts = &statement.parts;
+    let atomic = parts
+        .windows(2)
+        .position(|pair| pair[0].is("begin") && pair[1].is("atomic"));
+    let count = |from, words| {
+        parts[from..]
+            .iter()
+            .filter(|part: &&Part| part.is(words))
+            .count()
+    };
+    (statement.depth > 0 && parts.iter().take(4).any(|part| part.is("rule")))
+        || atomic.is_some_and(|at| count(at, "begin case") > count(at, "end"))
 }
 
 impl<'a> Reader<'a> {
@@ -76,6 +104,7 @@ impl<'a> Reader<'a> {
             comments: Comments::default(),
             encoding: rewriter.encoding,
             statement: Statement::default(),
+            listener: None,
             has_statements: false,
             lock: None,
             transaction: None,
@@ -106,7 +135,7 @@ impl<'a> Reader<'a> {
             }
             let message = "the last statement has no terminator, so it may be cut short";
             self.names.warn(first.line, message.to_owned());
-            self.end_statement()?;
+            self.end_statement(self.lexer.offset())?;
         }
         if let Some(line) = self.lock.filter(|_| self.comments.has_header()) {
             return Err(cut_short(
@@ -138,7 +167,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A token without its quotes.
-    fn content(&self, token: &Token) -> String {
+    pub fn content(&self, token: &Token) -> String {
         let text = self.text(&token.place);
         match (token.kind, text.get(1..text.len().saturating_sub(1))) {
             (Kind::Quoted(quote), Some(inside)) => {
@@ -152,7 +181,10 @@ impl<'a> Reader<'a> {
     fn take(&mut self, token: Token) -> io::Result<()> {
         let (from, is_first) = (self.names.from, self.statement.context.len == 0);
         let word = match token.kind {
-            Kind::Terminator => return self.end_statement(),
+            Kind::Terminator if from == Dialect::Postgres && is_within_body(&self.statement) => {
+                Word::Other
+            }
+            Kind::Terminator => return self.end_statement(token.place.start),
             Kind::Comment if self.statement.start.is_none() => return self.take_comment(&token),
             Kind::Comment => return Ok(()),
             Kind::Conditional => {
@@ -176,35 +208,31 @@ impl<'a> Reader<'a> {
             (Word::Set, Word::Term, _) if from == Dialect::Firebird => {
                 return self.set_terminator();
             }
-            (.., Kind::Symbol(b'\\')) if is_first => return self.take_command(token.line),
+            (.., Kind::Symbol(b'\\')) if is_first => return self.take_command(&token),
             _ if !starts_line => {}
             _ if from == Dialect::Sqlserver
                 && self.lexer.bytes(&token.place).eq_ignore_ascii_case(b"go") =>
             {
-                return self.end_statement();
+                return self.end_statement(token.place.start);
             }
             // MySQL's client needs no terminator after USE.
             _ if self.statement.context.len == 2 && starts_with(&self.statement.parts, "use") => {
-                self.end_statement()?;
+                self.end_statement(token.place.start)?;
                 return self.take(token);
             }
             _ => {}
         }
         self.statement.start.get_or_insert(token.place.start);
-        let is_string = token.kind == Kind::Quoted(b'\'');
-        match self.statement.context.role_of_next(from, is_string) {
-            Some((role, is_sure)) if word == Word::Other => self.take_name(token, role, is_sure)?,
-            _ => {
-                self.keep(&token);
-                self.take_introducer(token)?;
-            }
+        match self.listener {
+            Some(_) => self.take_to_tell(&token)?,
+            None => self.take_to_rename(token, word)?,
         }
         self.statement.context.push(word);
         Ok(())
     }
 
     /// Adds a token to the statement's parts, unless it is one of its rows.
-    fn keep(&mut self, token: &Token) -> bool {
+    pub fn keep(&mut self, token: &Token) -> bool {
         if self.statement.holds_rows || self.statement.parts.len() == MOST_PARTS {
             return false;
         }
@@ -229,6 +257,10 @@ impl<'a> Reader<'a> {
     fn take_comment(&mut self, token: &Token) -> io::Result<()> {
         let comment = self.text(&token.place);
         self.comments.read(&comment, token.line);
+        if let Some(listener) = &mut self.listener {
+            listener.comment(&comment);
+            return self.lexer.release();
+        }
         let names = &mut self.names;
         names.defaults.server = self.comments.server.filter(|_| is_mysql(names.from));
         if let Some(charset) = isql_charset(&comment).filter(|_| names.from == Dialect::Firebird) {
@@ -240,14 +272,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the rest of a command of psql, such as `\connect`.
-    fn take_command(&mut self, line: u64) -> io::Result<()> {
-        let command = self.lexer.rest_of_line()?;
-        let command = self.text(&command);
+    fn take_command(&mut self, backslash: &Token) -> io::Result<()> {
+        let (place, line) = (self.lexer.rest_of_line()?, backslash.line);
+        let command = self.text(&place);
         let (verb, rest) = command
             .trim()
             .split_once(char::is_whitespace)
             .unwrap_or_default();
-        if verb == "copy" && rest.to_ascii_lowercase().contains("from stdin") {
+        let is_copy = verb == "copy" && rest.to_ascii_lowercase().contains("from stdin");
+        self.tell(&(backslash.place.start..place.end), line, is_copy)?;
+        if is_copy {
             return self.pass_rows(line);
         } else if matches!(verb, "c" | "connect") {
             let name = rest.split_once("dbname=").map_or(rest, |(_, name)| name);
@@ -259,7 +293,11 @@ impl<'a> Reader<'a> {
     }
 
     fn pass_rows(&mut self, line: u64) -> io::Result<()> {
-        match self.lexer.pass_copied_rows()? {
+        let is_whole = match self.listener {
+            Some(_) => self.tell_copied_rows()?,
+            None => self.lexer.pass_copied_rows()?,
+        };
+        match is_whole {
             true => Ok(()),
             false => Err(cut_short(line, "the rows of the COPY that stands there")),
         }
@@ -300,46 +338,33 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn end_statement(&mut self) -> io::Result<()> {
+    /// `end` is the offset at which its text ends.
+    fn end_statement(&mut self, end: u64) -> io::Result<()> {
         let parts = std::mem::take(&mut self.statement.parts);
         if let Some((first, rest)) = parts.split_first() {
             self.has_statements = true;
-            if !self.statement.holds_rows {
+            let (place, is_copy) = (self.statement.start.unwrap_or(end)..end, is_copy(&parts));
+            if self.listener.is_some() {
+                self.tell(&place, first.line, is_copy)?;
+            } else if !self.statement.holds_rows {
                 self.complete(&parts, first.line)?;
-                self.follow(first, rest)?;
+            }
+            match is_copy {
+                true => self.pass_rows(first.line)?,
+                false => self.follow(first, rest),
             }
         }
         self.statement = Statement::default();
         self.lexer.release()
     }
 
-    fn complete(&mut self, parts: &[Part], line: u64) -> io::Result<()> {
-        self.names
-            .warn_of_strings(parts)
-            .map_err(io::Error::other)?;
-        let completion = Completion::of(&mut self.names, parts).map_err(io::Error::other)?;
-        let (edits, written) = (completion.edits, completion.written);
-        let start = self.statement.start.unwrap_or_default();
-        for (place, text) in edits.backwards() {
-            self.replace(&(start + place.start..start + place.end), &text, line)?;
-        }
-        written
-            .iter()
-            .try_for_each(|mention| self.create(*mention, line))
-    }
-
     /// Follows what a statement does to the reading of those after it.
-    fn follow(&mut self, verb: &Part, rest: &[Part]) -> io::Result<()> {
-        let has_rows = || {
-            rest.windows(2)
-                .any(|pair| pair[0].is("from") && pair[1].is("stdin"))
-        };
+    fn follow(&mut self, verb: &Part, rest: &[Part]) {
         match (&*verb.text.to_ascii_lowercase(), rest) {
             ("set", _) => {
                 self.session.set(rest);
                 self.obey_session();
             }
-            ("copy", _) if has_rows() => self.pass_rows(verb.line)?,
             ("use", [name, ..]) => self.enter(&self.names.identifier(name)),
             ("connect", _) => self.created.clear(),
             ("create", [object, ..]) if object.is("database") => self.created.clear(),
@@ -352,133 +377,5 @@ impl<'a> Reader<'a> {
             ("commit" | "end" | "rollback", _) => self.transaction = None,
             _ => {}
         }
-        Ok(())
-    }
-
-    /// A string's own charset, as in `_latin1 'é'`.
-    fn take_introducer(&mut self, mut token: Token) -> io::Result<()> {
-        let has_them = is_mysql(self.names.from) || self.names.from == Dialect::Firebird;
-        if !has_them
-            || token.kind != Kind::Word
-            || !self.lexer.bytes(&token.place).starts_with(b"_")
-        {
-            return Ok(());
-        }
-        let next = self.lexer.peek(4)?.trim_ascii_start();
-        if !matches!(
-            next,
-            [b'\'', ..] | [b'0', b'x', ..] | [b'x' | b'X', b'\'', ..]
-        ) {
-            return Ok(());
-        }
-        token.place.start += 1;
-        let is_kept = !self.statement.holds_rows;
-        self.rename(&token, None, Role::Encoding, false, is_kept)
-    }
-
-    fn take_name(&mut self, mut token: Token, role: Role, is_sure: bool) -> io::Result<()> {
-        let (start, mut schema) = (token.place.start, None);
-        while self.names.from == Dialect::Postgres
-            && token.kind != Kind::Symbol(b'.')
-            && self.lexer.peek(1)?.starts_with(b".")
-        {
-            schema = Some((
-                start,
-                self.names
-                    .fold(&self.content(&token), token.kind != Kind::Word),
-            ));
-            self.lexer.next()?;
-            token = self
-                .lexer
-                .next()?
-                .ok_or_else(|| cut_short(token.line, "a name"))?;
-        }
-        let is_kept = self.keep(&token);
-        self.rename(&token, schema, role, is_sure, is_kept)
-    }
-
-    /// Counts a name, and replaces it. Unless it `is_sure` to be one, an unknown name is none.
-    fn rename(
-        &mut self,
-        token: &Token,
-        schema: Option<(u64, String)>,
-        role: Role,
-        is_sure: bool,
-        is_kept: bool,
-    ) -> io::Result<()> {
-        let len = self.lexer.bytes(&token.place).len();
-        let is_name = matches!(token.kind, Kind::Word | Kind::Quoted(_)) && len <= LONGEST_NAME;
-        let Some(written) = is_name
-            .then(|| self.content(token))
-            .filter(|name| !name.is_empty())
-        else {
-            return Ok(());
-        };
-        let (start, schema) = schema.unzip();
-        let name = self
-            .names
-            .resolve(role, schema.as_deref(), &written, token.kind != Kind::Word);
-        if !is_sure && !self.names.is_known(&name) {
-            return Ok(());
-        }
-        let at = self
-            .names
-            .mention(&name, token.line)
-            .map_err(io::Error::other)?;
-        let mention = &self.names.mentions[at];
-        let needs_quotes = self.names.to == Dialect::Postgres
-            && self.statement.context.recent[0] == Word::Names
-            && token.kind == Kind::Word;
-        let new = mention
-            .replacement
-            .as_ref()
-            .filter(|_| !mention.stays || needs_quotes);
-        let new = new.map(|new| match token.kind {
-            _ if role == Role::Collation => self.names.quoted(new),
-            kind if kind == Kind::Quoted(b'\'') || needs_quotes => format!("'{new}'"),
-            _ => new.clone(),
-        });
-        let place = start.unwrap_or(token.place.start)..token.place.end;
-        if let Some(part) = self.statement.parts.last_mut().filter(|_| is_kept) {
-            let start = place.start - self.statement.start.unwrap_or_default();
-            let len = new
-                .as_ref()
-                .map_or(place.end - place.start, |new| new.len() as u64);
-            (part.name, part.place) = (Some((role, at)), start..start + len);
-        }
-        let Some(new) = new else { return Ok(()) };
-        self.replace(&place, &new, token.line)?;
-        self.create(at, token.line)
-    }
-
-    /// Puts the CREATE COLLATION that a replacement needs before the statement, once.
-    fn create(&mut self, mention: usize, line: u64) -> io::Result<()> {
-        let found = self.names.mentions[mention].equivalent.as_ref();
-        let creation = found.and_then(|found| found.create_statement.as_ref());
-        // A database cannot hold a collation before it exists.
-        let creation =
-            creation.filter(|_| self.statement.context.head != [Word::Create, Word::Database]);
-        if let Some(creation) = creation.filter(|sql| self.created.insert((*sql).clone())) {
-            let added = format!(
-                "{creation}{}\n",
-                String::from_utf8_lossy(&self.lexer.terminator)
-            );
-            let start = self.statement.start.unwrap_or_default();
-            self.replace(&(start..start), &added, line)?;
-            self.statement.start = Some(start + added.len() as u64);
-        }
-        Ok(())
-    }
-
-    fn replace(&mut self, place: &Range<u64>, text: &str, line: u64) -> io::Result<()> {
-        self.lexer
-            .replace(place, text)
-            .then_some(())
-            .ok_or_else(|| {
-                let limit = MOST_HELD_BYTES >> 20;
-                let message =
-                    format!("line {line}: a statement of over {limit} MiB needs a change");
-                error(ErrorKind::TooLong, message, "split the statement")
-            })
     }
 }

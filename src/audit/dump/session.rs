@@ -11,20 +11,21 @@ use crate::name::Dialect;
 const MOST_VARIABLES: usize = 1000;
 const CLIENT_CHARSET: &str = "character_set_client";
 
-pub(super) struct Session {
+/// What a dump has SET so far.
+pub struct Session {
     dialect: Dialect,
     /// By name in lower case. Those of the user start with `@`.
     variables: HashMap<String, String>,
 }
 
 impl Session {
-    pub fn new(dialect: Dialect) -> Self {
+    pub(super) fn new(dialect: Dialect) -> Self {
         let variables = HashMap::new();
         Self { dialect, variables }
     }
 
     /// Follows what comes after SET.
-    pub fn set(&mut self, assignments: &[Part]) {
+    pub(super) fn set(&mut self, assignments: &[Part]) {
         if !is_mysql(self.dialect) {
             return self.assign(assignments);
         }
@@ -60,12 +61,18 @@ impl Session {
         };
     }
 
+    /// The value of a setting, by its name in lower case.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.variables.get(name).map(String::as_str)
+    }
+
     /// The charset that the dump has said it is in.
     pub fn charset(&self) -> Option<Charset> {
         let name = self.variables.get(CLIENT_CHARSET)?;
         Charset::named(&format!("{}:{name}", self.dialect)).ok()
     }
 
+    /// Whether a backslash in a plain string starts an escape.
     pub fn has_backslash_escapes(&self) -> bool {
         let value = |name| {
             self.variables

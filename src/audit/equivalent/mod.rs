@@ -202,7 +202,8 @@ fn is_namesake(a: &CollationInfo, b: &CollationInfo) -> bool {
     name::matches(a.bare_name(), b.bare_name())
 }
 
-fn sql(info: &CollationInfo) -> Result<(String, Option<String>)> {
+/// A collation's name in its engine's SQL, without quotes, and any statement that makes it.
+pub fn sql(info: &CollationInfo) -> Result<(String, Option<String>)> {
     let built_in = (info.bare_name().to_owned(), None);
     Ok(match info.dialect {
         Dialect::Postgres => {

@@ -8,8 +8,8 @@ use std::fs::File;
 use std::sync::Arc;
 use std::{fmt, io};
 
-pub(crate) use self::records::Records;
-pub(crate) use self::runs::{push_number, push_part, take_number, take_part};
+pub use self::records::Records;
+pub use self::runs::{push_number, push_part, take_number, take_part};
 use super::Collation;
 use crate::error::{Error, ErrorKind, Result};
 use crate::order::Form;

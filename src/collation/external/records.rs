@@ -7,7 +7,8 @@ use super::batch::Batch;
 use super::runs::{BUFFER_BYTES, Runs};
 use crate::error::{Error, ErrorKind, Result};
 
-pub(crate) struct Records {
+/// Rows with their keys.
+pub struct Records {
     spill: Spill,
     /// The size at which a batch is spilled.
     room: usize,
@@ -17,6 +18,7 @@ pub(crate) struct Records {
 }
 
 impl Records {
+    /// None yet.
     pub fn new(spill: Spill) -> Self {
         let room = match spill.create {
             Some(_) => spill.memory.clamp(BUFFER_BYTES, Batch::MOST_BYTES),
@@ -31,10 +33,11 @@ impl Records {
         }
     }
 
-    pub fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.len
     }
 
+    /// Adds a row.
     #[inline]
     pub fn push(&mut self, key: &[u8], row: &[u8]) -> Result<()> {
         if self.batch.size() >= self.room {

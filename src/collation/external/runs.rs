@@ -165,8 +165,9 @@ fn failed(verb: &str, cause: &io::Error) -> Error {
 }
 
 /// Appends a number in LEB128.
+/// Appends a number, seven bits to a byte.
 #[inline]
-pub(crate) fn push_number(mut number: u64, bytes: &mut Vec<u8>) {
+pub fn push_number(mut number: u64, bytes: &mut Vec<u8>) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
         number >>= 7;
@@ -174,8 +175,9 @@ pub(crate) fn push_number(mut number: u64, bytes: &mut Vec<u8>) {
     bytes.push(number as u8);
 }
 
+/// The inverse of [`push_number`].
 #[inline]
-pub(crate) fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+pub fn take_number(bytes: &mut &[u8]) -> Option<u64> {
     let mut number = 0;
     for shift in (0..64).step_by(7) {
         let byte = *bytes.split_off_first()?;
@@ -189,13 +191,14 @@ pub(crate) fn take_number(bytes: &mut &[u8]) -> Option<u64> {
 
 /// Appends bytes after their length.
 #[inline]
-pub(crate) fn push_part(part: &[u8], bytes: &mut Vec<u8>) {
+pub fn push_part(part: &[u8], bytes: &mut Vec<u8>) {
     push_number(part.len() as u64, bytes);
     bytes.extend_from_slice(part);
 }
 
+/// The inverse of [`push_part`].
 #[inline]
-pub(crate) fn take_part<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+pub fn take_part<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     let len = usize::try_from(take_number(bytes)?).ok()?;
     bytes.split_off(..len)
 }
