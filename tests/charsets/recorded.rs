@@ -84,7 +84,11 @@ fn the_version_is_the_digest_of_the_files() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/resources/charsets");
     let read = |name: &str| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();
     let mut all = read("charsets.json");
-    for name in read("mappings.rs").split('"').skip(1).step_by(2) {
+    // A line may name a feature before its mapping.
+    for name in read("mappings.rs")
+        .lines()
+        .filter_map(|line| line.rsplit('"').nth(1))
+    {
         all += read(&format!("mappings/{name}.txt"))
             .split_once('\n')
             .unwrap()
