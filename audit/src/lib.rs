@@ -27,12 +27,19 @@
 )]
 
 mod auditor;
+mod checks;
 mod db;
 mod drift;
 mod error;
+mod expression;
+mod html;
 mod migrate;
 mod names;
+mod schema;
+mod script;
+mod sources;
 mod spool;
+mod sql;
 mod verdict;
 
 // What the command shares with the audits. It is no part of the stable interface.
@@ -41,17 +48,18 @@ pub mod facts;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
+pub mod overview;
+#[doc(hidden)]
 pub mod wording;
 
 pub use auditor::{Auditor, Event, Observer};
-pub use db::Object;
 pub use drift::{DriftReport, ServerDrift};
 pub use error::{Error, ErrorKind, Result};
 pub use input::{Source, TableOptions};
 pub use migrate::{
-    ColumnReport, DatabaseReport, Gap, IndexReport, KeyPart, KeyReport, Move, Totals, Values,
+    ColumnReport, DatabaseReport, Example, ExampleRow, Finding, FindingKind, Gap, TableReport, IndexReport, KeyPart, KeyReport, Move, Totals, Values,
     ValuesReport,
 };
 pub use names::{NamesReport, Renaming};
-pub use spool::{Budget, Findings};
+pub use spool::{Budget, KeyFindings};
 pub use verdict::Verdict;

@@ -32,6 +32,11 @@ impl Default for Budget {
 }
 
 impl Budget {
+    /// The same folder, with a part of the memory.
+    pub(crate) fn share(&self, memory: usize) -> Self {
+        Self { memory, ..self.clone() }
+    }
+
     #[doc(hidden)]
     pub fn spill(&self) -> Spill {
         let folder = self.temp_dir.clone();
@@ -91,7 +96,7 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 
 /// The findings of one kind under one key. There may be more than memory holds.
 #[derive(Clone, Debug)]
-pub struct Findings {
+pub struct KeyFindings {
     pub(crate) part: Part,
     pub(crate) parse: fn(&str) -> serde_json::Result<Finding>,
 }
@@ -110,7 +115,7 @@ impl Read for Part {
     }
 }
 
-impl Findings {
+impl KeyFindings {
     /// Reads them back, one at a time.
     pub fn iter(&self) -> impl Iterator<Item = Result<Finding>> {
         let lines = BufReader::new(self.part.clone()).lines();
@@ -118,7 +123,7 @@ impl Findings {
     }
 }
 
-impl Serialize for Findings {
+impl Serialize for KeyFindings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut list = serializer.serialize_seq(None)?;
         for finding in self.iter() {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use collatrix::Dialect;
 use collatrix::audit::{Difference, Equivalent};
 
 /// A quoted value is cut after this many characters.
@@ -48,7 +49,7 @@ fn push_escape(c: char, shown: &mut String) {
     let _ = write!(shown, "\\u{{{:04X}}}", u32::from(c));
 }
 
-fn is_invisible(c: char) -> bool {
+pub(crate) fn is_invisible(c: char) -> bool {
     // After a letter, `escape_debug` spares combining marks, and escapes controls, formats,
     // separators, private use and unassigned code points.
     let is_unprintable = format!("a{c}").escape_debug().nth(1) != Some(c);
@@ -78,6 +79,24 @@ pub fn measured(found: &Equivalent) -> String {
             count(order as u64, "difference"),
         ),
     }
+}
+
+/// An engine's name in prose.
+pub fn engine(dialect: Dialect) -> &'static str {
+    match dialect {
+        Dialect::Mysql => "MySQL",
+        Dialect::Mariadb => "MariaDB",
+        Dialect::Postgres => "PostgreSQL",
+        Dialect::Firebird => "Firebird",
+        other => other.name(),
+    }
+}
+
+/// The first few of some names, and how many more there are.
+pub fn a_few(names: &[String]) -> String {
+    let (shown, rest) = names.split_at(names.len().min(5));
+    let more = (!rest.is_empty()).then(|| format!(", and {} more", number(rest.len() as u64)));
+    shown.join(", ") + &more.unwrap_or_default()
 }
 
 /// A number with its thousands set apart.

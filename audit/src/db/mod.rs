@@ -6,58 +6,14 @@ mod mysql;
 mod postgres;
 mod tls;
 
-use collatrix::audit::{Nulls, ServerOrder};
+use collatrix::audit::ServerOrder;
 use collatrix::{Charset, Dialect};
 
 use self::address::Address;
 use crate::ErrorKind::Query;
 use crate::error::{Error, Result, Within};
-
-/// A unique index or a primary key with text in it.
-pub struct Index {
-    pub table: String,
-    pub name: String,
-    pub columns: Vec<Column>,
-    /// The table's primary key, by which a row is found.
-    pub row_key: Vec<Column>,
-    /// What follows FROM.
-    pub source: String,
-    pub nulls: Nulls,
-    /// Whether it covers only the rows that meet a condition.
-    pub is_partial: bool,
-    /// Whether the server holds the rows to it now.
-    pub is_enforced: bool,
-    /// Why it cannot be judged.
-    pub obstacle: Option<String>,
-}
-
-#[derive(Clone)]
-pub struct Column {
-    pub name: String,
-    /// An expression for its value.
-    pub sql: String,
-    /// For text, the library's name for its collation.
-    pub collation: Option<String>,
-    /// The charset in which the value arrives, if that is not UTF-8.
-    pub charset: Option<Charset>,
-    pub prefix: Option<usize>,
-    /// For text, the most characters that it may have, if it is declared.
-    pub length: Option<usize>,
-}
-
-/// Something in a database that a change of collation can break.
-#[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct Object {
-    /// Such as `column`, `index`, `view` or `routine`.
-    pub kind: String,
-    /// After that of its table, if it has one.
-    pub name: String,
-}
-
-pub const TABLE: &str = "table";
-/// One that holds text.
-pub const COLUMN: &str = "column";
+use crate::schema::Reader;
+use crate::sql::quote::{between as quote, hex};
 
 /// A collation that a column or an index has.
 pub struct InUse {
@@ -89,14 +45,14 @@ pub trait Database {
     /// The engine's name and version.
     fn version(&self) -> &str;
 
+    /// Which databases are read, for people.
+    fn name(&mut self) -> Result<String>;
+
     /// Streams the rows of a query. A failure leaves the connection fit for the next.
     fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()>;
 
-    fn unique_indexes(&mut self) -> Result<Vec<Index>>;
-
-    /// A query for the kind and the name of each table, each column of text, and all that may depend
-    /// on one but for its unique indexes.
-    fn objects_query(&mut self) -> Result<String>;
+    /// Tells `reader` of all that the database has, as the statements that would create it.
+    fn describe(&mut self, reader: &mut Reader) -> Result<()>;
 
     /// Fails if the catalog may leave out tables, for want of a grant.
     fn check_visibility(&mut self) -> Result<()> {
@@ -131,7 +87,7 @@ fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
 
 impl dyn Database + '_ {
     /// All the rows of a small query, as text. NULL is empty.
-    fn table<const N: usize>(&mut self, sql: &str) -> Result<Vec<[String; N]>> {
+    pub fn table<const N: usize>(&mut self, sql: &str) -> Result<Vec<[String; N]>> {
         let mut rows = Vec::new();
         let text = |cell: Option<&Option<&[u8]>>| {
             String::from_utf8_lossy(cell.copied().flatten().unwrap_or_default()).into_owned()
@@ -141,18 +97,6 @@ impl dyn Database + '_ {
             Ok(())
         })?;
         Ok(rows)
-    }
-
-    pub fn objects(&mut self) -> Result<Vec<Object>> {
-        let sql = self.objects_query()?;
-        let mut rows = self.table(&sql)?;
-        rows.sort_unstable();
-        rows.dedup();
-        let object = |[kind, name]: [String; 2]| Object {
-            kind: kind.trim_end().to_owned(),
-            name,
-        };
-        Ok(rows.into_iter().map(object).collect())
     }
 
     pub fn is_alive(&mut self) -> bool {
@@ -189,16 +133,10 @@ impl dyn Database + '_ {
     }
 }
 
-/// `text` between quotes, in which a quote is doubled.
-fn quote(text: &str, quote: char) -> String {
-    format!(
-        "{quote}{}{quote}",
-        text.replace(quote, &quote.to_string().repeat(2))
-    )
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+/// The major and minor version in the likes of `MySQL 8.4.2`.
+fn version_number(version: &str) -> Option<(u32, u32)> {
+    let mut numbers = version.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok());
+    Some((numbers.next()?, numbers.next().unwrap_or(0)))
 }
 
 /// Notes that an index, or with no name just a column, has a collation.
@@ -213,25 +151,3 @@ fn note_use(all: &mut Vec<InUse>, new: InUse, index: Option<String>) {
     let indexes = &mut all[at].indexes;
     indexes.extend(index.filter(|index| indexes.last() != Some(index)));
 }
-
-/// Keeps the indexes that have text or cannot be judged, and gives each its table's primary key.
-fn finish(mut indexes: Vec<(Index, bool)>) -> Vec<Index> {
-    let primaries = indexes.iter().filter(|(_, is_primary)| *is_primary);
-    let keys: std::collections::HashMap<_, _> = primaries
-        .map(|(index, _)| (index.table.clone(), index.columns.clone()))
-        .collect();
-    indexes.retain(|(index, _)| {
-        index.obstacle.is_some() || index.columns.iter().any(|c| c.collation.is_some())
-    });
-    let with_key = |(index, is_primary): (Index, bool)| Index {
-        row_key: keys
-            .get(&index.table)
-            .filter(|_| !is_primary)
-            .cloned()
-            .unwrap_or_default(),
-        ..index
-    };
-    indexes.into_iter().map(with_key).collect()
-}
-
-const ON_EXPRESSION: &str = "it is on an expression, whose value may differ in the target";

@@ -1,51 +1,79 @@
-//! The audit of a live database.
+//! The audit of a whole database, live or dumped.
 
-use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, HashMap};
 
-use collatrix::Dialect;
-use collatrix::audit::{Migration, Nulls, Summary};
+use collatrix::audit::Summary;
+use collatrix::internal::charset::is_utf8;
+use collatrix::{Charset, Dialect};
 use serde::Serialize;
 
-use super::moves::Moves;
-use super::{Column, KeyReport, Move, scope};
-use crate::ErrorKind::{self, Connection, InvalidOption, NothingJudged};
-use crate::db::{self, Database, Index, Object};
+use super::plan::{Plan, full_name};
+use super::{Finding, Gap, KeyReport, Move, Notes, today};
+use crate::ErrorKind::{InvalidOption, NothingJudged};
 use crate::error::Within;
-use crate::spool::Spool;
-use crate::wording::count;
-use crate::{Auditor, Error, Observer, Result, Verdict};
+use crate::input::Dump;
+use crate::schema::{Reader, Schema};
+use crate::sources::server::Server;
+use crate::sources::{Rows, dump};
+use crate::wording::{count, engine};
+use crate::{Auditor, Error, Result, Source, Verdict, checks, db, script};
 
-/// What [`Auditor::migrate_database`] found.
+/// What [`Auditor::migrate_database`] or [`Auditor::migrate_dump`] found.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct DatabaseReport {
-    /// The engine's name and version.
+    /// The verdict on all that is in scope.
+    pub verdict: Verdict,
+    /// The day of the audit, in UTC.
+    pub date: String,
+    /// The engine's name and, if it is known, its version.
     pub server: String,
-    /// How many unique keys on text the database has.
-    #[serde(skip)]
-    pub keys: usize,
-    /// Those that were judged.
-    pub indexes: Vec<IndexReport>,
-    /// Those that were not.
+    /// The server's databases, or the dump.
+    pub source: String,
+    /// The collation or the dialect.
+    pub target: String,
+    /// Whether the tables are altered where they are, and not copied to another database.
+    pub in_place: bool,
+    /// Which tables were chosen.
+    pub scope: String,
+    /// The totals.
+    pub summary: Totals,
+    /// The tables in scope.
+    pub tables: Vec<TableReport>,
+    /// What will fail or change meaning.
+    pub findings: Vec<Finding>,
+    /// What could not be judged.
     pub unjudged: Vec<Gap>,
-    /// Why a key in which nothing collides may fail all the same.
-    pub doubts: Vec<String>,
-    /// All else that a change of collation can break.
-    pub unread: Vec<Object>,
     /// The reads that failed. With any, the verdict is not `safe`.
     pub errors: Vec<Error>,
-    /// What the targets that were chosen cannot do.
+    /// What the user should know of the move that they asked for.
     pub caveats: Vec<String>,
-    /// The totals of all the keys.
-    pub summary: Totals,
-    /// What was read: `unique keys`.
-    pub scope: &'static str,
-    /// The verdict on the database.
-    pub verdict: Verdict,
+    /// Every row that collides under each unique key.
+    pub indexes: Vec<IndexReport>,
+    /// The SQL that does the move. With findings or errors, it stops before it changes anything.
+    #[serde(skip)]
+    pub script: String,
 }
 
-/// An index that was judged.
+/// A table at a glance.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TableReport {
+    /// After any schema.
+    pub name: String,
+    /// How many rows it has, if they were read.
+    pub rows: Option<u64>,
+    /// How many of its columns move.
+    pub columns: usize,
+    /// The collations that those have now.
+    pub from: Vec<String>,
+    /// How many findings are about it.
+    pub findings: usize,
+    /// How many of its parts could not be judged.
+    pub unjudged: usize,
+}
+
+/// A unique key that was judged.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct IndexReport {
@@ -53,31 +81,19 @@ pub struct IndexReport {
     pub table: String,
     /// Its name.
     pub index: String,
-    /// The findings.
+    /// The rows.
     #[serde(flatten)]
     pub key: KeyReport,
-}
-
-/// An index that was not judged.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Gap {
-    /// Its table, after any schema.
-    pub table: String,
-    /// Its name.
-    pub index: String,
-    /// Why not.
-    pub reason: String,
 }
 
 /// The totals of a database.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Those of the rows under its keys.
+    /// Those of the rows under its unique keys, in which a row counts once for each.
     #[serde(flatten)]
     pub rows: Summary,
-    /// How many tables it has.
+    /// How many tables are in scope.
     pub tables: usize,
 }
 
@@ -92,240 +108,130 @@ impl DatabaseReport {
     }
 }
 
-/// An audit under way.
-struct Run<'a> {
-    change: &'a Move,
-    observer: &'a Observer,
-    database: Box<dyn Database>,
-    moves: Moves<'a>,
-    spool: Spool,
-}
-
-/// Why the rows under an index were not judged.
-enum Miss {
-    /// They are beyond the audit.
-    Unjudged(String),
-    /// The server would not give them.
-    Unread(Error),
-    /// This machine's disk failed.
-    Stopped(Error),
-}
-
-impl From<Error> for Miss {
-    fn from(error: Error) -> Self {
-        match error.kind() {
-            ErrorKind::Library(collatrix::ErrorKind::Io) | ErrorKind::TemporaryFile => {
-                Self::Stopped(error)
-            }
-            _ => Self::Unjudged(error.to_string()),
-        }
-    }
+/// Where a schema came from, and what went wrong on the way.
+struct Origin {
+    server: String,
+    source: String,
+    error: Option<Error>,
 }
 
 impl Auditor {
-    /// Audits every unique key on text in the database at `url`, and lists what else it has.
+    /// Audits the database at `url`.
     ///
     /// Once the catalog has been read there is a report, so that no finding is lost to a later
     /// fault. Look at its [`failure`](DatabaseReport::failure) too.
     pub fn migrate_database(&self, url: &str, change: &Move) -> Result<DatabaseReport> {
-        let [to] = &change.to[..] else {
-            let cause = format!("--to is given {}", count(change.to.len() as u64, "time"));
-            return Err(InvalidOption.hinted(cause, "with --db, give one collation or dialect"));
-        };
-        if to.parse::<Dialect>().is_err() {
-            self.collation(to)?;
-        }
+        change.only_target()?;
         let mut database = db::connect(url)?;
-        let catalog = (database.unique_indexes()).and_then(|all| Ok((all, database.objects()?)));
-        let (indexes, unread) = catalog.within("cannot read the database's catalog")?;
-        let mut report = DatabaseReport {
-            server: database.version().to_owned(),
-            keys: indexes.len(),
-            indexes: Vec::new(),
-            unjudged: Vec::new(),
-            doubts: Vec::new(),
-            unread,
-            errors: Vec::from_iter(database.check_visibility().err()),
-            caveats: Vec::new(),
-            summary: Totals::default(),
-            scope: "unique keys",
-            verdict: Verdict::Incomplete,
-        };
-        let mut run = Run {
-            change,
-            observer: self.observer(),
-            database,
-            moves: Moves::new(self),
-            spool: Spool::new(&change.budget),
-        };
-        let judged = run.all(&indexes, &mut report);
+        let mut reader = Reader::new(database.dialect());
+        database.describe(&mut reader).within("cannot read the database's catalog")?;
+        let (schema, server) = (reader.finish(), database.version().to_owned());
+        let source = format!("{server}, {}", database.name()?);
+        let origin = Origin { server, source, error: database.check_visibility().err() };
+        let sends_hex = schema.dialect == Dialect::Postgres && !schema.encoding.is_some_and(is_utf8);
+        self.audit(&schema, &mut Server { database, sends_hex }, origin, change)
+    }
 
-        report.summary.tables = scope::leave_unread(&mut report.unread, &judged);
-        report.doubts.extend(run.moves.doubts);
-        report.caveats = run.moves.caveats;
-        if judged.is_empty() && report.errors.is_empty() {
-            report.errors.push(match report.summary.tables {
-                0 => NothingJudged.hinted(
-                    "the database has no table, so nothing was judged",
-                    "check its name",
-                ),
-                _ => NothingJudged.hinted(
-                    "the database has no unique key on text that can be judged, so nothing was",
-                    "export a column, and audit the file",
-                ),
-            });
+    /// Audits a dump with its rows. `encoding` is its charset, where it states none and is not UTF-8.
+    ///
+    /// A dump that is cut short has a report on all that came before, with a
+    /// [`failure`](DatabaseReport::failure).
+    pub fn migrate_dump(&self, dump: Source, from: Dialect, encoding: Option<Charset>, change: &Move) -> Result<DatabaseReport> {
+        if ![Dialect::Mysql, Dialect::Mariadb, Dialect::Postgres, Dialect::Firebird].contains(&from) {
+            let hint = format!("audit one of mysql, mariadb, postgres or firebird; or a file of values, with --from {from}:NAME");
+            return Err(InvalidOption.hinted(format!("a dump of {from} cannot be audited"), hint));
         }
-        let open = report.unjudged.len() + report.doubts.len() + report.unread.len();
-        report.verdict = change.verdict(&report.summary.rows, open + report.errors.len() == 0);
+        let (mut reader, to) = (Reader::new(from), change.only_target()?);
+        // A wrong name is better found now than after a long read, but PostgreSQL's dump may define it.
+        if to.parse::<Dialect>().is_err() && from != Dialect::Postgres {
+            self.collation(&full_name(to, &reader.schema, self))?;
+        }
+        if let Some(name) = &change.assume {
+            let assumed = self.collation(&full_name(name, &reader.schema, self))?;
+            reader.assumed = Some((assumed.name().to_owned(), assumed.info().charset()));
+        }
+        let name = dump.name().to_owned();
+        let mut dumped = dump::read(Dump::new(dump, encoding)?, reader, self.catalog(), &change.budget);
+        let (schema, error) = (dumped.schema, dumped.error.map(|error| change.budget.explain(error)));
+        if let Some(error) = error.as_ref().filter(|_| schema.tables.is_empty()) {
+            return Err(error.clone());
+        }
+        let version = schema.version.map(|(major, minor)| format!(" {major}.{minor}"));
+        let server = format!("{}{}", engine(schema.dialect), version.unwrap_or_default());
+        let source = format!("{name}, a dump of {server}");
+        self.audit(&schema, &mut dumped.rows, Origin { server, source, error }, change)
+    }
+
+    fn audit(&self, schema: &Schema, rows: &mut dyn Rows, origin: Origin, change: &Move) -> Result<DatabaseReport> {
+        let mut notes = Notes::new(schema.dialect, &change.budget);
+        notes.gaps.clone_from(&schema.gaps);
+        let plan = Plan::new(self, schema, change, &mut notes)?;
+        let mut errors = Vec::from_iter(origin.error);
+        let counts = checks::run(&plan, change, self.observer(), rows, &mut notes, &mut errors);
+        plan.tell(&mut notes);
+        let tables = tables(&plan, &counts, &notes);
+        errors.extend(nothing_judged(&plan, &tables, &notes).filter(|_| errors.is_empty()));
+        notes.findings.sort_by(|a, b| (a.table.is_empty(), &a.table, a.kind).cmp(&(b.table.is_empty(), &b.table, b.kind)));
+        let mut summary = Totals { tables: tables.len(), ..Totals::default() };
+        notes.indexes.iter().for_each(|index| summary.rows.add(&index.key.summary));
+        let mut report = DatabaseReport {
+            verdict: Verdict::of(!notes.findings.is_empty(), notes.gaps.is_empty() && errors.is_empty()),
+            date: today(),
+            server: origin.server,
+            source: origin.source,
+            target: plan.open(&plan.to).filter(|_| plan.to.parse::<Dialect>().is_err()).map_or(plan.to.clone(), |to| to.name().to_owned()),
+            in_place: plan.is_in_place,
+            scope: plan.scope.describe(),
+            summary,
+            tables,
+            findings: std::mem::take(&mut notes.findings),
+            unjudged: std::mem::take(&mut notes.gaps),
+            errors,
+            caveats: std::mem::take(&mut notes.caveats),
+            indexes: std::mem::take(&mut notes.indexes),
+            script: String::new(),
+        };
+        report.script = script::write(&plan, &notes, &report);
         Ok(report)
     }
 }
 
-/// A value as text. What is not text, and not UTF-8 either, is written so that no two are alike.
-fn decode<'a>(column: &db::Column, bytes: &'a [u8]) -> collatrix::Result<Cow<'a, str>> {
-    match (column.charset, str::from_utf8(bytes)) {
-        (Some(charset), _) => charset.decode(bytes),
-        (None, Ok(text)) if !text.starts_with('\\') || column.collation.is_some() => {
-            Ok(text.into())
+/// The tables in scope. A partition counts with its root.
+fn tables(plan: &Plan<'_>, counts: &HashMap<usize, u64>, notes: &Notes) -> Vec<TableReport> {
+    let (schema, mut reports, mut roots) = (plan.schema, BTreeMap::new(), HashMap::new());
+    for (at, table) in schema.tables.iter().enumerate() {
+        roots.insert(table.name.to_string(), schema.lineage(at).last().unwrap_or(at));
+        let mut from = Vec::from_iter(plan.moving(at).map(|(.., own)| {
+            if own.is_guess { "default".to_owned() } else { own.collations[0].info().bare_name().replace("+trim", "") }
+        }));
+        let columns = from.len();
+        from.sort();
+        from.dedup();
+        let is_chosen = table.columns.iter().any(|column| plan.scope.has_column(table, &column.name));
+        if table.partition_of.is_none() && !table.is_external && (is_chosen || columns > 0) {
+            let (name, rows) = (table.name.to_string(), counts.get(&at).copied());
+            reports.insert(at, TableReport { name, rows, columns, from, findings: 0, unjudged: 0 });
         }
-        (None, _) => Ok(format!("\\{}", bytes.escape_ascii()).into()),
     }
+    let findings = notes.findings.iter().map(|finding| (&finding.table, true));
+    for (table, is_finding) in findings.chain(notes.gaps.iter().map(|gap| (&gap.table, false))) {
+        if let Some(report) = roots.get(table).and_then(|root| reports.get_mut(root)) {
+            *if is_finding { &mut report.findings } else { &mut report.unjudged } += 1;
+        }
+    }
+    reports.into_values().collect()
 }
 
-impl<'a> Run<'a> {
-    /// Adds each index to the report, for as long as that is possible, and returns those judged.
-    fn all(&mut self, indexes: &'a [Index], report: &mut DatabaseReport) -> Vec<&'a Index> {
-        let mut judged = Vec::new();
-        for own in indexes {
-            let (table, index) = (own.table.clone(), own.name.clone());
-            let (reason, error) = match self.judge(own) {
-                Ok((key, doubts)) => {
-                    let placed = |doubt| format!("{table}, index {index}: {doubt}");
-                    report.doubts.extend(doubts.iter().map(placed));
-                    report.summary.rows.add(&key.summary);
-                    report.indexes.push(IndexReport { table, index, key });
-                    judged.push(own);
-                    continue;
-                }
-                Err(Miss::Unjudged(reason)) => (reason, None),
-                Err(Miss::Stopped(error)) => {
-                    (error.to_string(), Some(self.change.budget.explain(error)))
-                }
-                Err(Miss::Unread(mut error)) => {
-                    let (reason, mut step) = (error.to_string(), "cannot read");
-                    if !self.database.is_alive() {
-                        (error.kind, step) = (Connection, "the connection was lost in");
-                    }
-                    (reason, Some(error.within(format_args!("{step} {table}"))))
-                }
-            };
-            let kind = error.as_ref().map(Error::kind);
-            report.unjudged.push(Gap {
-                table,
-                index,
-                reason,
-            });
-            report.errors.extend(error);
-            if matches!(kind, Some(Connection | ErrorKind::TemporaryFile)) {
-                break;
-            }
-        }
-        judged
+fn nothing_judged(plan: &Plan<'_>, tables: &[TableReport], notes: &Notes) -> Option<Error> {
+    if plan.schema.tables.is_empty() {
+        let hint = notes.gaps.iter().find(|gap| gap.line.is_some());
+        let hint = hint.map_or("check the database's name, or that the file is a dump of it".to_owned(), Gap::to_string);
+        return Some(NothingJudged.hinted("there is no table, so nothing was judged", hint));
+    } else if tables.is_empty() {
+        return Some(NothingJudged.hinted("no table is in scope, so nothing was judged", "see --only and --except"));
     }
-
-    /// What happens under one index, and the doubts about it.
-    fn judge(&mut self, index: &'a Index) -> Result<(KeyReport, BTreeSet<&'static str>), Miss> {
-        let mut doubts = BTreeSet::new();
-        let (columns, migration) = self.read(index, &mut doubts)?;
-        doubts.extend(scope::size_doubt(index, &columns));
-        Ok((KeyReport::new(&columns, migration, &self.spool)?, doubts))
-    }
-
-    fn column(&mut self, column: &'a db::Column) -> Result<Column<'a>> {
-        let collations = column
-            .collation
-            .as_ref()
-            .map(|name| self.moves.get(name, &self.change.to[0]));
-        Ok(Column {
-            name: Some(&column.name),
-            prefix: column.prefix,
-            collations: collations.transpose()?,
-        })
-    }
-
-    /// Reads all the rows under an index.
-    fn read(
-        &mut self,
-        index: &'a Index,
-        doubts: &mut BTreeSet<&str>,
-    ) -> Result<(Vec<Column<'a>>, Migration<'a>), Miss> {
-        if let Some(obstacle) = &index.obstacle {
-            return Err(Miss::Unjudged(obstacle.clone()));
-        }
-        let columns = index.columns.iter().map(|column| self.column(column));
-        let columns: Vec<_> = columns.collect::<Result<_>>()?;
-        let target = columns
-            .iter()
-            .find_map(|column| Some(column.collations.as_ref()?[1].info().dialect()));
-        let nulls = match target {
-            Some(Dialect::Icu | Dialect::Binary | Dialect::Custom) | None => index.nulls,
-            Some(dialect) if dialect == self.database.dialect() => index.nulls,
-            Some(dialect) => Nulls::of(dialect),
-        };
-        let mut migration = self
-            .change
-            .migration(&columns, self.observer)
-            .with_nulls(index.nulls, nulls);
-        if index.is_enforced {
-            migration = migration.with_unique_source();
-        }
-        let selected = index
-            .columns
-            .iter()
-            .chain(&index.row_key)
-            .map(|column| column.sql.as_str());
-        let sql = format!(
-            "SELECT {} FROM {}",
-            Vec::from_iter(selected).join(", "),
-            index.source
-        );
-        let mut rows = 0u64;
-        let mut take = |cells: &[Option<&[u8]>]| -> Result<()> {
-            rows += 1;
-            if rows.is_multiple_of(1 << 12) {
-                self.observer.progress("reading", rows, None, "row");
-            }
-            let (cells, key) = cells.split_at(columns.len());
-            let label = index.row_key.iter().zip(key).map(|(column, cell)| {
-                format!(
-                    "{} {}",
-                    column.name,
-                    decode(column, cell.unwrap_or_default()).unwrap_or_default()
-                )
-            });
-            let label = Vec::from_iter(label).join(", ");
-            let values = index.columns.iter().zip(cells).map(|(column, cell)| {
-                let value = cell.map(|bytes| decode(column, bytes)).transpose();
-                value.within(format_args!("{} in row {rows} ({label})", column.name))
-            });
-            let values: Vec<_> = values.collect::<Result<_>>()?;
-            for ((column, cell), value) in columns.iter().zip(cells).zip(&values) {
-                if let (Some(collations), Some(bytes), Some(text)) =
-                    (&column.collations, cell, value)
-                {
-                    doubts.extend(scope::value_doubt(collations, bytes, text));
-                }
-            }
-            Ok(migration.push(&Vec::from_iter(values.iter().map(Option::as_deref)), &label)?)
-        };
-        let mut is_ours = false;
-        let read = self.database.for_each(&sql, &mut |cells| {
-            take(cells).inspect_err(|_| is_ours = true)
-        });
-        match read {
-            Ok(()) => Ok((columns, migration)),
-            Err(error) if is_ours => Err(error.into()),
-            Err(error) => Err(Miss::Unread(error)),
-        }
-    }
+    let has_collation = |at| (0..plan.schema.tables[at].columns.len()).any(|column| plan.column(at, column).is_some());
+    let first = notes.gaps.iter().find(|gap| !gap.table.is_empty());
+    let first = first.filter(|_| !(0..plan.schema.tables.len()).any(has_collation))?;
+    Some(NothingJudged.hinted("no column's collation is known, so nothing was judged", first))
 }

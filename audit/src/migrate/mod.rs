@@ -1,19 +1,28 @@
-//! What collides, splits or is lost under a key when its collations change.
+//! What a change of collation does to a file of values, a dump or a live database.
 
 mod database;
+mod finding;
 mod moves;
+mod notes;
+pub mod offenders;
+pub mod plan;
+pub mod scan;
 mod scope;
 mod values;
 
 use collatrix::Collation;
-use collatrix::audit::{Finding, KeyColumn, Migration, Reordering, Summary};
+use collatrix::audit::{Finding as KeyFinding, KeyColumn, Migration, Reordering, Summary};
 use serde::Serialize;
 use serde_json::from_str;
 
-pub use self::database::{DatabaseReport, Gap, IndexReport, Totals};
+pub use self::database::{DatabaseReport, IndexReport, TableReport, Totals};
+pub use self::finding::{Example, ExampleRow, Finding, FindingKind, Gap};
+pub use self::notes::Notes;
 pub use self::values::{KeyPart, Values, ValuesReport};
+use crate::ErrorKind::InvalidOption;
 use crate::spool::{Part, Spool};
-use crate::{Budget, Findings, Observer, Result, Verdict};
+use crate::wording::count;
+use crate::{Budget, KeyFindings, Observer, Result};
 
 /// Where the values move to, and what counts as a finding there.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +34,12 @@ pub struct Move {
     pub max_bytes: Option<usize>,
     /// Whether a change of order is a finding.
     pub fails_on_order: bool,
+    /// Of a database, only the tables and columns that match one of these globs move, if there are any.
+    pub only: Vec<String>,
+    /// Those that match one of these stay.
+    pub except: Vec<String>,
+    /// The default collation that a dump does not state, or what a column of no charset really holds.
+    pub assume: Option<String>,
     /// The bounds on memory.
     pub budget: Budget,
 }
@@ -36,13 +51,13 @@ pub struct KeyReport {
     /// The key's columns.
     pub columns: Vec<ColumnReport>,
     /// Rows that the target's charset cannot hold.
-    pub unrepresentable: Findings,
+    pub unrepresentable: KeyFindings,
     /// Values that are over [`Move::max_bytes`].
-    pub too_long: Findings,
+    pub too_long: KeyFindings,
     /// Rows that stop being equal.
-    pub splits: Findings,
+    pub splits: KeyFindings,
     /// Rows that become equal.
-    pub collisions: Findings,
+    pub collisions: KeyFindings,
     /// A few neighbours that change places.
     pub reorderings: Vec<Reordering>,
     /// The totals.
@@ -63,11 +78,15 @@ pub struct ColumnReport {
     pub to: Option<String>,
 }
 
-struct Column<'a> {
-    name: Option<&'a str>,
-    prefix: Option<usize>,
+pub struct Column<'a> {
+    pub name: Option<&'a str>,
+    pub prefix: Option<usize>,
     /// Before and after, unless it is not text.
-    collations: Option<[Collation; 2]>,
+    pub collations: Option<[Collation; 2]>,
+}
+
+fn today() -> String {
+    jiff::Timestamp::now().strftime("%Y-%m-%d").to_string()
 }
 
 impl Move {
@@ -79,7 +98,16 @@ impl Move {
         }
     }
 
-    fn migration<'a>(&self, columns: &[Column], observer: &'a Observer) -> Migration<'a> {
+    /// A database has one target.
+    fn only_target(&self) -> Result<&str> {
+        let [to] = &self.to[..] else {
+            let cause = format!("--to is given {}", count(self.to.len() as u64, "time"));
+            return Err(InvalidOption.hinted(cause, "for a database, give one collation or dialect"));
+        };
+        Ok(to)
+    }
+
+    pub(crate) fn migration<'a>(&self, columns: &[Column], memory: usize, observer: &'a Observer) -> Migration<'a> {
         let key = columns.iter().map(|column| {
             let Some([from, to]) = &column.collations else {
                 return KeyColumn::opaque();
@@ -89,32 +117,28 @@ impl Move {
             (self.max_bytes.into_iter()).fold(key, KeyColumn::with_max_bytes)
         });
         let progress = |done, total| observer.progress("comparing", done, Some(total), "row");
-        Migration::new(key, self.budget.spill()).with_progress(progress)
-    }
-
-    fn verdict(&self, summary: &Summary, is_complete: bool) -> Verdict {
-        let is_reordered = summary.reordered_pairs > 0 && self.fails_on_order;
-        Verdict::of(!summary.is_safe() || is_reordered, is_complete)
+        Migration::new(key, self.budget.share(memory).spill()).with_progress(progress)
     }
 }
 
 impl KeyReport {
-    /// Finishes a migration whose rows have all been pushed.
-    fn new(columns: &[Column], migration: Migration, spool: &Spool) -> Result<Self> {
-        // Findings come kind by kind, so those of one kind lie side by side.
+    /// Finishes a migration whose rows have all been pushed. `look` sees each finding before it is kept.
+    pub(crate) fn new(columns: &[Column], migration: Migration, spool: &Spool, mut look: impl FnMut(&mut KeyFinding)) -> Result<Self> {
+        // KeyFindings come kind by kind, so those of one kind lie side by side.
         let (start, mut lengths) = (spool.end()?, [0; 4]);
-        let summary = migration.finish(|finding| {
+        let summary = migration.finish(|mut finding| {
+            look(&mut finding);
             let kind = match finding {
-                Finding::Unrepresentable(_) => 0,
-                Finding::TooLong(_) => 1,
-                Finding::Split(_) => 2,
+                KeyFinding::Unrepresentable(_) => 0,
+                KeyFinding::TooLong(_) => 1,
+                KeyFinding::Split(_) => 2,
                 _ => 3,
             };
             spool.push(&finding).map(|len| lengths[kind] += len)
         })?;
         spool.end()?;
         let place = |kind: usize| start + lengths[..kind].iter().sum::<u64>();
-        let findings = |kind, parse| Findings {
+        let findings = |kind, parse| KeyFindings {
             part: Part(spool.clone(), place(kind)..place(kind + 1)),
             parse,
         };
@@ -129,10 +153,10 @@ impl KeyReport {
         };
         Ok(Self {
             columns: columns.iter().map(describe).collect(),
-            unrepresentable: findings(0, |line| from_str(line).map(Finding::Unrepresentable)),
-            too_long: findings(1, |line| from_str(line).map(Finding::TooLong)),
-            splits: findings(2, |line| from_str(line).map(Finding::Split)),
-            collisions: findings(3, |line| from_str(line).map(Finding::Collision)),
+            unrepresentable: findings(0, |line| from_str(line).map(KeyFinding::Unrepresentable)),
+            too_long: findings(1, |line| from_str(line).map(KeyFinding::TooLong)),
+            splits: findings(2, |line| from_str(line).map(KeyFinding::Split)),
+            collisions: findings(3, |line| from_str(line).map(KeyFinding::Collision)),
             reorderings: summary.reorderings.clone(),
             summary,
         })

@@ -1,68 +1,79 @@
-//! What an audit of unique keys leaves unsaid about a database.
+//! The tables and columns that `--only` and `--except` choose.
 
-use collatrix::{Collation, Dialect, Pad};
+use wildmatch::WildMatch;
 
-use super::Column;
-use crate::db::{self, Index, Object};
+use super::Move;
+use crate::ErrorKind::InvalidOption;
+use crate::Result;
+use crate::schema::{Schema, Table};
 
-/// Why a key may be over one of the target's limits, which are not checked.
-pub fn size_doubt(index: &Index, columns: &[Column]) -> Option<&'static str> {
-    let (mut characters, mut fitting) = (Some(0), usize::MAX);
-    for (declared, column) in index.columns.iter().zip(columns) {
-        characters = characters.and_then(|sum| match column.collations {
-            Some(_) => Some(sum + declared.prefix.or(declared.length)?),
-            None => Some(sum + declared.length.unwrap_or(4)),
-        });
-        if let Some([from, to]) = column
-            .collations
-            .as_ref()
-            .map(|both| both.each_ref().map(Collation::info))
-            && (from.dialect() != to.dialect()
-                || from.charset() != to.charset()
-                || to.dialect() == Dialect::Firebird)
-            && from.name() != to.name()
-        {
-            // What fits under the least limit that the engine can have.
-            fitting = fitting.min(match to.dialect() {
-                Dialect::Mysql | Dialect::Mariadb => 767 / to.charset().max_bytes(),
-                Dialect::Postgres => 2704 / to.charset().max_bytes(),
-                _ => 1015 / 6,
-            });
-        }
-    }
-    let may_overflow = characters.unwrap_or(usize::MAX) > fitting;
-    may_overflow.then_some("it may be over the target's limit on a key's size")
+struct Glob {
+    text: String,
+    pattern: WildMatch,
 }
 
-/// Why a value that collides with none may change its meaning all the same.
-pub fn value_doubt([from, to]: &[Collation; 2], bytes: &[u8], text: &str) -> Option<&'static str> {
-    let (from, to) = (from.info(), to.info());
-    if text.ends_with(' ') && (from.pad() == Pad::None) != (to.pad() == Pad::None) {
-        return Some("values end in spaces, which look-ups will treat otherwise");
+impl Glob {
+    fn has_table(&self, table: &Table) -> bool {
+        self.pattern.matches(&table.name.name) || self.text.contains('.') && self.pattern.matches(&table.name.to_string())
     }
-    let is_recoded = from.charset().max_bytes() == 1 && from.charset() != to.charset();
-    (is_recoded && text.len() > bytes.len() && str::from_utf8(bytes).is_ok())
-        .then_some("values look like UTF-8 stored in another charset")
+
+    fn has_column(&self, table: &Table, column: &str) -> bool {
+        let names = [table.name.name.clone(), table.name.to_string()];
+        self.text.contains('.') && names.iter().any(|table| self.pattern.matches(&format!("{table}.{column}")))
+    }
+
+    fn covers(&self, table: &Table, column: &str) -> bool {
+        self.has_table(table) || self.has_column(table, column)
+    }
 }
 
-/// Takes the tables and the columns that were read out of `objects`, and counts the tables.
-pub fn leave_unread(objects: &mut Vec<Object>, judged: &[&Index]) -> usize {
-    let tables = objects
-        .iter()
-        .filter(|object| object.kind == db::TABLE)
-        .count();
-    let whole = judged.iter().filter(|index| !index.is_partial);
-    let read = whole.flat_map(|index| {
-        index
-            .columns
-            .iter()
-            .map(|c| format!("{}.{}", index.table, c.name))
-    });
-    let read = std::collections::HashSet::<_>::from_iter(read);
-    objects.retain(|object| match &*object.kind {
-        db::TABLE => false,
-        db::COLUMN => !read.contains(&object.name),
-        _ => true,
-    });
-    tables
+pub struct Scope {
+    only: Vec<Glob>,
+    except: Vec<Glob>,
+}
+
+impl Scope {
+    /// A glob that matches nothing is an error, since a typing mistake would move the wrong columns.
+    pub fn new(change: &Move, schema: &Schema) -> Result<Self> {
+        let globs = |option: &str, texts: &[String]| -> Result<Vec<Glob>> {
+            let glob = |text: &String| {
+                let glob = Glob { text: text.clone(), pattern: WildMatch::new_case_insensitive(text) };
+                let is_used = |table: &Table| table.columns.iter().any(|column| glob.covers(table, &column.name));
+                if let Some(example) = schema.tables.first().filter(|_| !schema.tables.iter().any(is_used)) {
+                    let hint = format!("name a table, as in {0}, or a column, as in {0}.COLUMN", example.name);
+                    return Err(InvalidOption.hinted(format!("{option} {text} matches no table and no column"), hint));
+                }
+                Ok(glob)
+            };
+            texts.iter().map(glob).collect()
+        };
+        Ok(Self { only: globs("--only", &change.only)?, except: globs("--except", &change.except)? })
+    }
+
+    /// Whether the database is chosen as a whole, so that its default moves.
+    pub fn has_database(&self) -> bool {
+        self.only.is_empty()
+    }
+
+    /// Whether a table is chosen as a whole, so that its default moves.
+    pub fn has_table(&self, table: &Table) -> bool {
+        let is_in = |globs: &[Glob]| globs.iter().any(|glob| glob.has_table(table));
+        (self.has_database() || is_in(&self.only)) && !is_in(&self.except)
+    }
+
+    pub fn has_column(&self, table: &Table, column: &str) -> bool {
+        let is_in = |globs: &[Glob]| globs.iter().any(|glob| glob.covers(table, column));
+        (self.has_database() || is_in(&self.only)) && !is_in(&self.except)
+    }
+
+    /// Whether the user has asked for this very column.
+    pub fn names(&self, table: &Table, column: &str) -> bool {
+        self.only.iter().any(|glob| !glob.text.ends_with('*') && !glob.has_table(table) && glob.has_column(table, column))
+    }
+
+    pub fn describe(&self) -> String {
+        let list = |globs: &[Glob]| Vec::from_iter(globs.iter().map(|glob| &*glob.text)).join(", ");
+        let chosen = if self.has_database() { "all tables".to_owned() } else { format!("only {}", list(&self.only)) };
+        if self.except.is_empty() { chosen } else { format!("{chosen}, except {}", list(&self.except)) }
+    }
 }

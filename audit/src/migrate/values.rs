@@ -4,15 +4,12 @@ use collatrix::{Charset, Dialect};
 use serde::Serialize;
 
 use super::moves::Moves;
-use super::{Column, KeyReport, Move};
+use super::{Column, Finding, KeyReport, Move, today};
 use crate::ErrorKind::{InvalidInput, InvalidOption, NothingJudged};
 use crate::input::{Table, Text, sniff};
 use crate::spool::Spool;
 use crate::wording::count;
-use crate::{Auditor, Error, Result, Source, TableOptions, Verdict};
-
-const AUDIT_OF_DUMP: &str = "to audit a dump, load it and run `collatrix migrate --db URL`; \
-    `collatrix schema` lists its collations";
+use crate::{Auditor, Error, Result, Source, TableOptions, Verdict, checks};
 
 /// What a file holds: a value on each line, or CSV if any `columns` are named.
 #[derive(Clone, Debug, Default)]
@@ -55,9 +52,15 @@ pub enum KeyPart {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ValuesReport {
-    /// The findings.
+    /// Every row that is affected.
     #[serde(flatten)]
     pub key: KeyReport,
+    /// The same in brief, with one finding of each kind.
+    pub findings: Vec<Finding>,
+    /// The day of the audit, in UTC.
+    pub date: String,
+    /// The file's name.
+    pub source: String,
     /// What the targets that were chosen cannot do.
     pub caveats: Vec<String>,
     /// Why the result may not be the engine's.
@@ -76,7 +79,7 @@ impl Auditor {
         values: &Values,
         change: &Move,
     ) -> Result<ValuesReport> {
-        let mut moves = Moves::new(self);
+        let (mut moves, source) = (Moves::new(self), file.name().to_owned());
         let key = self.judge_values(file, values, change, &mut moves);
         let (key, mut doubts) = (
             key.map_err(|error| change.budget.explain(error))?,
@@ -89,9 +92,13 @@ impl Auditor {
                 .warn(format_args!("{doubt}; check --from and --encoding"));
             doubts.insert(doubt);
         }
+        let findings = checks::key_findings(&key, &source, change)?;
         Ok(ValuesReport {
-            verdict: change.verdict(&key.summary, doubts.is_empty()),
+            verdict: Verdict::of(!findings.is_empty(), doubts.is_empty()),
             key,
+            findings,
+            date: today(),
+            source,
             caveats: moves.caveats,
             doubts: Vec::from_iter(doubts),
             scope: "values",
@@ -111,28 +118,27 @@ impl Auditor {
             .find_map(|from| from.parse::<Dialect>().ok())
             && self.catalog().info(dialect.name()).is_err()
         {
-            let hint =
-                format!("name the values' collation, as in {dialect}:NAME; or, {AUDIT_OF_DUMP}");
+            let hint = format!("name the values' collation, as in {dialect}:NAME");
             return Err(InvalidOption.hinted(format!("--from {dialect} is a dialect"), hint));
         }
         let columns = columns(values, &change.to, moves)?;
         let names: Vec<_> = columns.iter().filter_map(|column| column.name).collect();
         let (name, mut text) = (file.name().to_owned(), Text::new(file, values.encoding)?);
         if !values.may_be_sql && sniff::is_sql(&text.peek()?) {
-            let hint =
-                format!("{AUDIT_OF_DUMP}. If its lines are the values, add `--format lines`");
+            let hint = "to audit a dump, give its dialect, as in `--from mysql`; or load it and use `--db URL`. \
+                If its lines are the values, add `--format lines`";
             return Err(
                 InvalidInput.hinted(format!("{name} is SQL, and not a file of values"), hint)
             );
         }
-        let mut migration = change.migration(&columns, self.observer());
+        let mut migration = change.migration(&columns, change.budget.memory, self.observer());
         Table::new(text, &names, values.table.clone())?.for_each(|row| {
             // The number of a plain line is that of its row.
             let label = (!names.is_empty()).then(|| format!("line {}", row.line));
             migration.push(row.values, &label.unwrap_or_default())?;
             Ok::<_, Error>(true)
         })?;
-        let key = KeyReport::new(&columns, migration, &Spool::new(&change.budget))?;
+        let key = KeyReport::new(&columns, migration, &Spool::new(&change.budget), |_| {})?;
         if key.summary.rows == 0 {
             let cause = format!("{name} has no rows, so nothing was judged");
             return Err(NothingJudged.hinted(cause, "see whether the export that wrote it failed"));

@@ -1,32 +1,37 @@
 //! `collatrix migrate`.
 
-mod ending;
-mod report;
+mod database;
+mod values;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use collatrix_audit::{Auditor, KeyPart, Move, Values};
+use collatrix::Dialect;
+use collatrix_audit::wording::visible;
+use collatrix_audit::{Auditor, KeyPart, Move, Values, Verdict};
 
 use super::{Outcome, URL_HELP};
+use crate::failure::hinted;
 use crate::input::{self, TableOptions};
+use crate::output::Output;
 use crate::{output, secrets, spill};
 
 const EXAMPLES: &str = "\
-It exits with 1 if values collide, split or are lost, and with 2 if something cannot be read.
-Of a database it reads the unique keys alone, and lists what else there is.
+It reads a live database with --db, a dump if --from is a dialect, and otherwise a file of values.
+It exits with 1 if something will fail or change meaning, and with 2 if something cannot be read.
 
 Examples:
   collatrix migrate --from mysql:utf8mb4_general_ci --to mysql:utf8mb4_0900_ai_ci logins.txt
   collatrix migrate --from firebird:WIN_PTBR --to postgres:pt-BR-x-icu -k shop:opaque -k name:20 items.csv
+  collatrix migrate --from mysql --to utf8mb4_0900_ai_ci --html audit.html --sql move.sql shop.sql
   collatrix migrate --db mysql://reader@localhost/shop --to postgres";
 
-/// Find what will collide, split, be lost or change places under another collation
+/// Find what will fail or change meaning under another collation, and write the SQL for the move
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The collation that the values have now; or one for each column
-    #[arg(long, value_name = "NAME", required_unless_present = "db")]
+    /// A dump's dialect; or the collation that a file's values have now, or one for each column
+    #[arg(long, value_name = "NAME-OR-DIALECT", required_unless_present = "db")]
     from: Vec<String>,
     #[arg(long, value_name = "URL", help = URL_HELP)]
     #[arg(conflicts_with_all = ["from", "columns", "prefix", "format", "file", "input", "table"])]
@@ -47,6 +52,21 @@ pub struct Args {
     /// Read the file so, even if it looks like SQL
     #[arg(long, value_name = "FORMAT", conflicts_with = "columns")]
     format: Option<Format>,
+    /// Move only the tables or columns that match, such as `order*` or `users.email`; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    only: Vec<String>,
+    /// Leave the tables or columns that match as they are; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    except: Vec<String>,
+    /// The default collation that a dump does not state, or what a NONE or SQL_ASCII column holds
+    #[arg(long, value_name = "COLLATION")]
+    assume: Option<String>,
+    /// Write the SQL that does the move to this file
+    #[arg(long, value_name = "FILE")]
+    sql: Option<PathBuf>,
+    /// Write the report to this file too, as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Exit with 1 on these too
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     fail_on: Vec<Concern>,
@@ -90,32 +110,86 @@ fn key_part(spec: &str) -> KeyPart {
     }
 }
 
+impl Args {
+    fn change(&self) -> Move {
+        let mut change = Move::default();
+        (change.to, change.max_bytes, change.budget) = (self.to.clone(), self.max_bytes, self.spill.budget());
+        (change.only, change.except, change.assume) = (self.only.clone(), self.except.clone(), self.assume.clone());
+        change.fails_on_order = self.fail_on.contains(&Concern::Order);
+        change
+    }
+
+    /// `binary` is a collation as well as a dialect.
+    fn dump_dialect(&self, auditor: &Auditor) -> Option<Dialect> {
+        let is_values = self.format.is_some() || !self.columns.is_empty() || self.prefix.is_some();
+        let [from] = &self.from[..] else {
+            return None;
+        };
+        from.parse().ok().filter(|_| !is_values && auditor.catalog().info(from).is_err())
+    }
+
+    /// Opens a file for a report before the long work, unless it would replace the input or the other.
+    fn create(&self, path: Option<&Path>, other: Option<&Path>) -> Result<Option<Output>> {
+        let Some(path) = path else {
+            return Ok(None);
+        };
+        let is_same = |own: Option<&Path>| own.is_some_and(|own| own == path || own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| own == path)));
+        if path == "-" || is_same(self.file.as_deref()) || is_same(other) {
+            return Err(hinted(format!("{} is taken by the input or by another report", path.display()), "give --sql and --html each a file of its own"));
+        }
+        Output::create(Some(path)).map(Some)
+    }
+}
+
+fn save(file: Option<Output>, text: impl FnOnce() -> String) -> Result<()> {
+    file.map_or(Ok(()), |mut file| {
+        file.line(text().trim_end())?;
+        file.finish()
+    })
+}
+
+fn list(title: &str, items: &[String], out: &mut Output) -> std::io::Result<()> {
+    items.iter().try_for_each(|item| out.line(visible(&format!("{title}: {item}"))))
+}
+
 pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
-    let mut change = Move::default();
-    (change.to, change.max_bytes, change.budget) = (args.to, args.max_bytes, args.spill.budget());
-    change.fails_on_order = args.fail_on.contains(&Concern::Order);
-    let verdict = if let Some(url) = &args.db {
-        let found = auditor.migrate_database(secrets::reveal(url), &change)?;
-        output::report(|out| match args.json {
-            true => Ok(out.json(&found)?),
-            false => ending::database(&found, args.examples, out),
-        })?;
-        found.failure().map_or(Ok(found.verdict), Err)?
-    } else {
-        let mut values = Values::default();
-        (values.from, values.prefix) = (args.from, args.prefix.map(usize::from));
-        values.columns = args.columns.iter().map(|spec| key_part(spec)).collect();
-        (values.encoding, values.table) = (args.input.charset()?, args.table.options());
-        values.may_be_sql = args.format.is_some();
-        let found = auditor.migrate_values(input::open(args.file.as_deref())?, &values, &change)?;
-        output::report(|out| match args.json {
-            true => Ok(out.json(&found)?),
-            false => ending::values(&found, args.examples, out),
-        })?;
-        found.verdict
+    let html = args.create(args.html.as_deref(), args.sql.as_deref())?;
+    let verdict = match (&args.db, args.dump_dialect(auditor)) {
+        (None, None) => audit_values(&args, auditor, html)?,
+        (url, dialect) => {
+            let (script, change) = (args.create(args.sql.as_deref(), None)?, args.change());
+            let found = match dialect {
+                Some(from) => auditor.migrate_dump(input::open(args.file.as_deref())?, from, args.input.charset()?, &change)?,
+                None => auditor.migrate_database(secrets::reveal(url.as_deref().unwrap_or_default()), &change)?,
+            };
+            output::report(|out| match args.json {
+                true => Ok(out.json(&found)?),
+                false => database::write(&(&found).into(), args.examples, out),
+            })?;
+            save(html, || found.html())?;
+            let failure = found.failure();
+            save(script, || found.script)?;
+            failure.map_or(Ok(found.verdict), Err)?
+        }
     };
-    Ok(Outcome::of_verdict(
-        verdict,
-        args.fail_on.contains(&Concern::Unjudged),
-    ))
+    Ok(Outcome::of_verdict(verdict, args.fail_on.contains(&Concern::Unjudged)))
+}
+
+fn audit_values(args: &Args, auditor: &Auditor, html: Option<Output>) -> Result<Verdict> {
+    if args.sql.is_some() || args.assume.is_some() || !args.only.is_empty() || !args.except.is_empty() {
+        let cause = "--sql, --only, --except and --assume are for a database or a dump, and this is a file of values";
+        return Err(hinted(cause, "for a dump, give --from its dialect, as in --from mysql"));
+    }
+    let mut values = Values::default();
+    (values.from, values.prefix) = (args.from.clone(), args.prefix.map(usize::from));
+    values.columns = args.columns.iter().map(|spec| key_part(spec)).collect();
+    (values.encoding, values.table) = (args.input.charset()?, args.table.options());
+    values.may_be_sql = args.format.is_some();
+    let found = auditor.migrate_values(input::open(args.file.as_deref())?, &values, &args.change())?;
+    output::report(|out| match args.json {
+        true => Ok(out.json(&found)?),
+        false => values::write(&found, args.examples, out),
+    })?;
+    save(html, || found.html())?;
+    Ok(found.verdict)
 }

@@ -1,18 +1,17 @@
 //! MySQL and MariaDB.
 
+mod describe;
+
 use std::collections::HashMap;
 use std::time::Duration;
 
 use ::mysql::prelude::Queryable;
 use ::mysql::{Conn, DriverError, OptsBuilder, SslOpts, Value};
-use collatrix::audit::Nulls;
 use collatrix::{Charset, Dialect};
 
 use super::address::{Address, Tls};
-use super::{
-    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, finish, hex, note_use,
-    quote,
-};
+use super::{Database, InUse, Take, hex, note_use, quote};
+use crate::schema::Reader;
 use crate::ErrorKind::Query;
 use crate::error::{Error, Result};
 
@@ -42,8 +41,8 @@ fn explain(error: ::mysql::Error) -> Error {
     }
 }
 
-/// The type, charset, collation and length of each column, by schema, table and name.
-type Columns = HashMap<[String; 3], [String; 4]>;
+/// The charset and collation of each column, by schema, table and name.
+type Columns = HashMap<[String; 3], [String; 2]>;
 
 impl Mysql {
     pub fn connect(address: &Address) -> Result<Self> {
@@ -70,9 +69,11 @@ impl Mysql {
             connection => connection,
         };
         let mut connection = connection.map_err(explain)?;
-        // The server waits while rows are sorted and spilled, and must send all of them.
-        let settings =
-            "SET NAMES utf8mb4, net_write_timeout = 86400, sql_select_limit = 18446744073709551615";
+        // The server waits while rows are sorted and spilled, and must send all of them. Its mode
+        // changes how it writes definitions, and in UTC no two instants are printed alike.
+        let settings = "SET NAMES utf8mb4, net_write_timeout = 86400, \
+            sql_select_limit = 18446744073709551615, sql_mode = '', sql_quote_show_create = 1, \
+            time_zone = '+00:00'";
         connection.query_drop(settings).map_err(explain)?;
         let version: Option<String> = connection
             .query_first("SELECT VERSION()")
@@ -141,23 +142,23 @@ impl Mysql {
         let rows = <dyn Database>::table(
             self,
             &format!(
-                "SELECT table_schema, table_name, column_name, data_type, character_set_name, collation_name, \
-             character_maximum_length FROM information_schema.columns WHERE {}",
+                "SELECT table_schema, table_name, column_name, character_set_name, collation_name \
+                 FROM information_schema.columns WHERE {}",
                 in_scope("table_schema")
             ),
         )?;
-        let pair = |[schema, table, name, kind, charset, collation, length]: [String; 7]| {
-            ([schema, table, name], [kind, charset, collation, length])
+        let pair = |[schema, table, name, charset, collation]: [String; 5]| {
+            ([schema, table, name], [charset, collation])
         };
         Ok(rows.into_iter().map(pair).collect())
     }
 
-    /// The schema, table, index, whether it allows duplicates, column and prefix of every part.
-    fn index_parts(&mut self) -> Result<Vec<[String; 6]>> {
+    /// The schema, table, index and column of every part.
+    fn index_parts(&mut self) -> Result<Vec<[String; 4]>> {
         <dyn Database>::table(
             self,
             &format!(
-                "SELECT table_schema, table_name, index_name, non_unique, column_name, sub_part \
+                "SELECT table_schema, table_name, index_name, column_name \
              FROM information_schema.statistics WHERE {} \
              ORDER BY BINARY table_schema, BINARY table_name, BINARY index_name, seq_in_index",
                 in_scope("table_schema")
@@ -167,36 +168,6 @@ impl Mysql {
 
     fn charset(&self, name: &str) -> Result<Charset> {
         Ok(Charset::named(&format!("{}:{name}", self.dialect()))?)
-    }
-
-    fn column(
-        &self,
-        name: &str,
-        [kind, charset, collation, length]: &[String; 4],
-        prefix: Option<usize>,
-    ) -> Column {
-        // ENUM and SET are indexed by their members' numbers.
-        let is_text = !collation.is_empty() && !["enum", "set"].contains(&kind.as_str());
-        let is_binary = kind.ends_with("binary") || kind.ends_with("blob") || kind == "bit";
-        let quoted = quote(name, '`');
-        Column {
-            name: name.to_owned(),
-            sql: match prefix {
-                // The server's own conversion would turn what it cannot map into `?`.
-                _ if is_text => format!("CAST({quoted} AS BINARY)"),
-                Some(bytes) => format!("HEX(LEFT({quoted}, {bytes}))"),
-                None if is_binary => format!("HEX({quoted})"),
-                // A FLOAT is printed with too few digits, and -0 with its sign.
-                None if kind == "float" || kind == "double" => format!("{quoted} + 0e0"),
-                // When the clocks go back, two instants are printed alike.
-                None if kind == "timestamp" => format!("UNIX_TIMESTAMP({quoted})"),
-                None => quoted,
-            },
-            collation: is_text.then(|| format!("{}:{collation}", self.dialect())),
-            charset: self.charset(charset).ok().filter(|_| is_text),
-            prefix: prefix.filter(|_| is_text),
-            length: length.parse().ok(),
-        }
     }
 }
 
@@ -211,6 +182,10 @@ impl Database for Mysql {
 
     fn version(&self) -> &str {
         &self.version
+    }
+
+    fn name(&mut self) -> Result<String> {
+        Ok(self.database()?.map_or("all databases".to_owned(), |name| format!("database {name}")))
     }
 
     /// Each query has a transaction to itself, so that no table stays locked against ALTER.
@@ -246,140 +221,19 @@ impl Database for Mysql {
         }
     }
 
-    fn objects_query(&mut self) -> Result<String> {
-        let select = |kind: &str, name: &str, from: &str, schema: &str, condition: &str| {
-            format!(
-                "SELECT '{kind}', CAST(CONCAT_WS('.', {schema}, {name}) AS BINARY) \
-                 FROM information_schema.{from} WHERE {} AND ({condition})",
-                in_scope(schema)
-            )
-        };
-        let of_table =
-            |kind, name, from, condition| select(kind, name, from, "table_schema", condition);
-        let (column, is_text) = ("table_name, column_name", "collation_name IS NOT NULL");
-        let with_columns =
-            |from| format!("{from} JOIN information_schema.columns USING (table_schema, {column})");
-        let (indexed, keyed) = (with_columns("statistics"), with_columns("key_column_usage"));
-        let stored = "columns JOIN information_schema.tables USING (table_schema, table_name)";
-        let stored_text = format!("{is_text} AND table_type <> 'VIEW'");
-        let mut all = vec![
-            of_table(TABLE, "table_name", "tables", "table_type <> 'VIEW'"),
-            of_table("view", "table_name", "tables", "table_type = 'VIEW'"),
-            of_table(
-                "history",
-                "table_name",
-                "tables",
-                "table_type = 'SYSTEM VERSIONED'",
-            ),
-            of_table(COLUMN, column, stored, &stored_text),
-            of_table(
-                "list of members",
-                column,
-                stored,
-                "data_type IN ('enum', 'set') AND table_type <> 'VIEW'",
-            ),
-            of_table(
-                "column collation",
-                column,
-                stored,
-                "BINARY collation_name <> BINARY table_collation",
-            ),
-            of_table(
-                "generated column",
-                column,
-                "columns",
-                "extra LIKE '%L GENERATED%' OR extra LIKE '%D GENERATED%'",
-            ),
-            of_table(
-                "index",
-                "table_name, index_name",
-                &indexed,
-                &format!("{is_text} AND non_unique = 1"),
-            ),
-            of_table(
-                "index",
-                "table_name, index_name",
-                "statistics",
-                "column_name IS NULL AND non_unique = 1",
-            ),
-            of_table(
-                "foreign key",
-                "table_name, constraint_name",
-                &keyed,
-                &format!("{is_text} AND referenced_table_name IS NOT NULL"),
-            ),
-            of_table(
-                "constraint",
-                "table_name, constraint_name",
-                "table_constraints",
-                "constraint_type = 'CHECK'",
-            ),
-            of_table(
-                "partitioning",
-                "table_name",
-                "partitions",
-                "partition_method IS NOT NULL",
-            ),
-        ];
-        let mut sees_code = self.sees_code()?;
-        for kind in ["routine", "trigger", "event"] {
-            let [name, from, schema] = ["_name", "s", "_schema"].map(|end| format!("{kind}{end}"));
-            let sql = select(kind, &name, &from, &schema, "TRUE");
-            // MariaDB keeps them in system tables, which it can run without.
-            match self.for_each(&sql, &mut |_| Ok(())) {
-                Ok(()) => all.push(sql),
-                Err(_) => sees_code = false,
-            }
-        }
-        if !sees_code {
-            all.push(
-                "SELECT 'code', 'any routine or trigger that is hidden from this user'".to_owned(),
-            );
-        }
-        Ok(all.join(" UNION ALL "))
-    }
-
-    fn unique_indexes(&mut self) -> Result<Vec<Index>> {
-        let (known, mut parts) = (self.columns()?, self.index_parts()?);
-        parts.retain(|part| part[3] == "0");
-        let index = |parts: &[[String; 6]]| {
-            let [schema, table, name, ..] = &parts[0];
-            let columns = parts.iter().filter_map(|[.., column, prefix]| {
-                let facts = known.get(&[schema.clone(), table.clone(), column.clone()])?;
-                Some(self.column(column, facts, prefix.parse().ok()))
-            });
-            let columns: Vec<_> = columns.collect();
-            let obstacle = match parts.iter().any(|part| part[4].is_empty()) {
-                true => Some(ON_EXPRESSION),
-                false => (columns.len() < parts.len()).then_some("one of its columns is hidden"),
-            };
-            let index = Index {
-                table: format!("{schema}.{table}"),
-                name: name.clone(),
-                columns,
-                row_key: Vec::new(),
-                source: format!("{}.{}", quote(schema, '`'), quote(table, '`')),
-                nulls: Nulls::Distinct,
-                is_partial: false,
-                is_enforced: true,
-                obstacle: obstacle.map(String::from),
-            };
-            (index, name == "PRIMARY")
-        };
-        Ok(finish(
-            parts.chunk_by(|a, b| a[..3] == b[..3]).map(index).collect(),
-        ))
+    fn describe(&mut self, reader: &mut Reader) -> Result<()> {
+        describe::all(self, reader)
     }
 
     fn collations(&mut self) -> Result<Vec<InUse>> {
         let (known, parts, mut all) = (self.columns()?, self.index_parts()?, Vec::new());
         let indexed = parts
             .into_iter()
-            .filter_map(|[schema, table, index, _, column, _]| {
+            .filter_map(|[schema, table, index, column]| {
                 let index = format!("{schema}.{table}.{index}");
                 Some((known.get(&[schema, table, column])?, Some(index)))
             });
-        for ([_, charset, collation, _], index) in
+        for ([charset, collation], index) in
             indexed.chain(known.values().map(|facts| (facts, None)))
         {
             if !collation.is_empty() {

@@ -1,12 +1,13 @@
-//! The findings under one key, for people.
+//! The report on a file of values, for people.
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use collatrix::audit::{Finding, Group, Reason, Row};
+use collatrix::audit::{Finding, Group, Reason, Row, Summary};
 use collatrix_audit::wording::{count, number, quoted, visible};
-use collatrix_audit::{ColumnReport, Findings, KeyReport};
+use collatrix_audit::{ColumnReport, KeyFindings, KeyReport, ValuesReport};
 
+use super::list;
 use crate::output::Output;
 
 const MOST_VALUES: usize = 4;
@@ -21,8 +22,17 @@ struct Kind {
     by_reasons: BTreeMap<Vec<Reason>, (u64, Vec<String>)>,
 }
 
+pub fn write(found: &ValuesReport, examples: usize, out: &mut Output) -> Result<()> {
+    write_key(&found.key, examples, out)?;
+    out.line("")?;
+    list("Beware", &found.caveats, out)?;
+    list("In doubt", &found.doubts, out)?;
+    let (verdict, totals) = (found.verdict, totals(&found.key.summary));
+    Ok(out.line(format!("Verdict: {verdict}. {totals} Only these values were read."))?)
+}
+
 /// Writes the columns, and a section of at most `most` examples for each kind that was found.
-pub fn write(key: &KeyReport, most: usize, out: &mut Output) -> Result<()> {
+fn write_key(key: &KeyReport, most: usize, out: &mut Output) -> Result<()> {
     for column in &key.columns {
         out.line(visible(&describe_column(column)))?;
     }
@@ -78,7 +88,7 @@ pub fn write(key: &KeyReport, most: usize, out: &mut Output) -> Result<()> {
 }
 
 impl Kind {
-    fn of(findings: &Findings, most: usize) -> Result<Self> {
+    fn of(findings: &KeyFindings, most: usize) -> Result<Self> {
         let mut kind = Self::default();
         for finding in findings.iter() {
             let finding = finding?;
@@ -211,4 +221,29 @@ fn describe_column(column: &ColumnReport) -> String {
         Some((from, to)) => format!("{name}{from} → {to}{prefix}"),
         None => format!("{name}not text"),
     }
+}
+
+/// What was found, in a sentence.
+fn totals(summary: &Summary) -> String {
+    let rows = count(summary.rows, "row");
+    let order = if summary.reordered_pairs > 0 {
+        "the order changes"
+    } else {
+        "the order stays"
+    };
+    if summary.is_safe() {
+        return format!("{rows}: nothing collides, splits or is lost; {order}.");
+    }
+    let found = [
+        (summary.collision_groups, "collision"),
+        (summary.split_groups, "split"),
+        (summary.unrepresentable_rows, "lost row"),
+        (summary.too_long_rows, "overlong row"),
+    ];
+    let found: Vec<_> = found
+        .iter()
+        .filter(|f| f.0 > 0)
+        .map(|f| count(f.0, f.1))
+        .collect();
+    format!("{rows}: {}; {order}.", found.join(", "))
 }

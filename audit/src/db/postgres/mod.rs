@@ -1,21 +1,20 @@
 //! PostgreSQL.
 
+mod describe;
+
 use std::time::Duration;
 
 use ::postgres::config::{ChannelBinding, SslMode};
 use ::postgres::fallible_iterator::FallibleIterator;
 use ::postgres::types::Type;
 use ::postgres::{Client, Config};
-use collatrix::audit::Nulls;
 use collatrix::{Charset, Dialect};
 use serde_json::Value;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::address::{Address, Tls};
-use super::{
-    COLUMN, Column, Database, InUse, Index, ON_EXPRESSION, TABLE, Take, failed, finish, hex,
-    note_use, quote, tls,
-};
+use super::{Database, InUse, Take, failed, hex, note_use, quote, tls};
+use crate::schema::Reader;
 use crate::ErrorKind::Query;
 use crate::error::{Error, Result};
 
@@ -29,21 +28,12 @@ const BEGIN: &str = "BEGIN READ ONLY; SET LOCAL row_security = off; \
     SET LOCAL search_path = pg_catalog; SET LOCAL standard_conforming_strings = on; \
     SET LOCAL jit = off; SET LOCAL extra_float_digits = 3; SET LOCAL DateStyle = ISO";
 
-/// The types whose values are equal only if they are spelt alike.
-const ONE_SPELLING: &str = "bool bytea date int2 int4 int8 oid time timestamp timestamptz uuid";
-
-/// Each key column of each index, with the type beneath any domain.
+/// Each key column of each index.
 const INDEX_PARTS: &str = "\
     FROM pg_index i JOIN pg_class x ON x.oid = i.indexrelid JOIN pg_class t ON t.oid = i.indrelid
     JOIN pg_namespace n ON n.oid = t.relnamespace
     CROSS JOIN generate_series(0, i.indnkeyatts - 1) AS k
-    LEFT JOIN pg_attribute a ON a.attrelid = t.oid AND a.attnum = i.indkey[k]
-    LEFT JOIN pg_collation c ON c.oid = i.indcollation[k]
-    LEFT JOIN LATERAL (
-        WITH RECURSIVE up AS (
-            SELECT typname, typbasetype FROM pg_type WHERE oid = a.atttypid
-            UNION ALL SELECT p.typname, p.typbasetype FROM pg_type p JOIN up ON p.oid = up.typbasetype)
-        SELECT typname FROM up WHERE typbasetype = 0) AS base ON true";
+    LEFT JOIN pg_collation c ON c.oid = i.indcollation[k]";
 
 pub struct Postgres {
     client: Client,
@@ -164,26 +154,6 @@ impl Postgres {
             self.encoding
         )
     }
-
-    fn column(&self, [name, kind, collation, length]: [&str; 4]) -> Column {
-        let quoted = quote(name, '"');
-        let padding = if kind == "bpchar" { "+trim" } else { "" };
-        let collation = serde_json::from_str(collation)
-            .ok()
-            .map(|row| self.definition(&row) + padding);
-        Column {
-            name: name.to_owned(),
-            // 1.0 and 1.00 are one key, as are 0 and -0, and 1 day and 24 hours.
-            sql: match collation.is_some() || ONE_SPELLING.split(' ').any(|plain| plain == kind) {
-                true => format!("{quoted}::text"),
-                false => format!("first_value({quoted}::text) OVER (PARTITION BY {quoted})"),
-            },
-            collation,
-            charset: None,
-            prefix: None,
-            length: length.parse().ok(),
-        }
-    }
 }
 
 impl Database for Postgres {
@@ -195,91 +165,18 @@ impl Database for Postgres {
         &self.version
     }
 
+    fn name(&mut self) -> Result<String> {
+        Ok(format!("database {}", self.database["datname"].as_str().unwrap_or_default()))
+    }
+
     fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()> {
         let streamed = self.stream(sql, take);
         let ended = self.client.batch_execute("ROLLBACK");
         streamed.and(ended.map_err(explain))
     }
 
-    fn unique_indexes(&mut self) -> Result<Vec<Index>> {
-        // A partition's index is judged with its parent's, which covers all the rows.
-        let parts: Vec<[String; 10]> = <dyn Database>::table(self, &format!(
-            "SELECT n.nspname::text, t.relname::text, x.relname::text, t.relkind::text, to_jsonb(i)::text,
-                pg_get_expr(i.indpred, t.oid), a.attname::text, base.typname::text, to_jsonb(c)::text,
-                (a.atttypmod - 4)::text
-             {INDEX_PARTS} WHERE i.indisunique AND NOT x.relispartition AND {IN_SCOPE} ORDER BY 1, 2, 3, k"
-        ))?;
-        let index = |parts: &[[String; 10]]| {
-            let [schema, table, name, kind, facts, predicate, ..] = &parts[0];
-            let facts: Value = serde_json::from_str(facts).map_err(failed)?;
-            let texts = parts.iter().filter(|part| !part[8].is_empty());
-            let is_plain = |kind: &str| ["text", "varchar", "bpchar", "name"].contains(&kind);
-            let strange = texts.clone().find(|part| !is_plain(&part[7]));
-            let obstacle = match parts.iter().any(|part| part[6].is_empty()) {
-                true => (texts.count() > 0).then(|| ON_EXPRESSION.to_owned()),
-                false => strange.map(|part| format!("the type {} has its own equality", part[7])),
-            };
-            let only = if kind == "p" { "" } else { "ONLY " };
-            let filter = if predicate.is_empty() { "" } else { " WHERE " };
-            let index = Index {
-                table: format!("{schema}.{table}"),
-                name: name.clone(),
-                columns: parts
-                    .iter()
-                    .map(|part| self.column([6, 7, 8, 9].map(|at| &*part[at])))
-                    .collect(),
-                row_key: Vec::new(),
-                source: format!(
-                    "{only}{}.{}{filter}{predicate}",
-                    quote(schema, '"'),
-                    quote(table, '"')
-                ),
-                nulls: match facts["indnullsnotdistinct"] == true {
-                    true => Nulls::NotDistinct,
-                    false => Nulls::Distinct,
-                },
-                is_partial: !predicate.is_empty(),
-                is_enforced: facts["indisvalid"] == true,
-                obstacle,
-            };
-            Ok((index, facts["indisprimary"] == true))
-        };
-        Ok(finish(
-            parts
-                .chunk_by(|a, b| a[..3] == b[..3])
-                .map(index)
-                .collect::<Result<_>>()?,
-        ))
-    }
-
-    fn objects_query(&mut self) -> Result<String> {
-        Ok(format!(
-            "WITH rel AS (SELECT t.*, n.nspname || '.' || t.relname AS name
-                FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace WHERE {IN_SCOPE}),
-             col AS (SELECT a.*, name, relkind, relispartition, y.typtype = 'c' OR a.attcollation <> 0
-                    OR EXISTS (SELECT FROM pg_range WHERE rngtypid = y.oid AND rngcollation <> 0) AS is_text
-                FROM pg_attribute a JOIN rel ON rel.oid = a.attrelid JOIN pg_type y ON y.oid = a.atttypid
-                WHERE attnum > 0 AND NOT attisdropped),
-             own AS (SELECT oid FROM pg_proc EXCEPT SELECT objid FROM pg_depend WHERE deptype = 'e')
-             SELECT CASE relkind WHEN 'v' THEN 'view' ELSE '{TABLE}' END, name FROM rel
-                WHERE relkind IN ('r', 'p', 'm', 'f', 'v') AND NOT relispartition
-             UNION SELECT 'view', name FROM rel WHERE relkind = 'm'
-             UNION SELECT '{COLUMN}', name || '.' || attname FROM col
-                WHERE is_text AND relkind IN ('r', 'p', 'm', 'f') AND NOT relispartition
-             UNION SELECT 'generated column', name || '.' || attname FROM col
-                WHERE to_jsonb(col) ->> 'attgenerated' <> ''
-             UNION SELECT 'index', name || '.' || indexrelid::regclass FROM pg_index JOIN rel ON rel.oid = indrelid
-                WHERE indpred IS NOT NULL OR indexprs IS NOT NULL OR (0 <> ANY (indcollation) AND NOT indisunique)
-             UNION SELECT 'constraint', name || '.' || conname FROM pg_constraint
-                JOIN col ON attrelid = conrelid AND attnum = ANY (conkey) WHERE is_text AND contype IN ('c', 'f', 'x')
-             UNION SELECT 'constraint', contypid::regtype || '.' || conname FROM pg_constraint
-                JOIN col ON atttypid = contypid WHERE is_text AND contype = 'c'
-             UNION SELECT 'partitioning', name FROM pg_partitioned_table JOIN rel ON rel.oid = partrelid
-                WHERE 0 <> ANY (partcollation) OR partexprs IS NOT NULL
-             UNION SELECT 'policy', name || '.' || polname FROM pg_policy JOIN rel ON rel.oid = polrelid
-             UNION SELECT 'routine', n.nspname || '.' || proname FROM pg_proc p JOIN own USING (oid)
-                JOIN pg_namespace n ON n.oid = pronamespace WHERE {IN_SCOPE}"
-        ))
+    fn describe(&mut self, reader: &mut Reader) -> Result<()> {
+        describe::all(self, reader)
     }
 
     fn collations(&mut self) -> Result<Vec<InUse>> {

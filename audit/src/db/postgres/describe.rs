@@ -1,0 +1,129 @@
+//! PostgreSQL's catalog, as the statements that pg_dump would write.
+
+use collatrix::{Charset, Dialect};
+
+use super::{IN_SCOPE, Postgres};
+use crate::Result;
+use crate::db::{Database, failed, version_number};
+use crate::schema::{Name, Reader};
+use crate::sql::Syntax;
+
+pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
+    let schema = &mut reader.schema;
+    schema.version = version_number(&server.version);
+    schema.encoding = Some(Charset::named(&format!("postgres:{}", server.encoding))?);
+    let collations = "SELECT n.nspname::text, collname::text, to_jsonb(c)::text FROM pg_collation c \
+        JOIN pg_namespace n ON n.oid = collnamespace \
+        WHERE collencoding IN (-1, pg_char_to_encoding(getdatabaseencoding()))";
+    for [place, name, row] in <dyn Database>::table(server, collations)? {
+        let definition = server.definition(&serde_json::from_str(&row).map_err(failed)?);
+        match &*name {
+            "default" => schema.defaults.insert(None, definition),
+            _ => schema.collations.insert(Name::new(Some(&place), &name), definition),
+        };
+    }
+    // A routine's body may name tables without their schema.
+    reader.settings.search_path = vec!["public".to_owned()];
+    let own = format!(
+        "WITH extension AS (SELECT objid FROM pg_depend WHERE deptype = 'e'),
+         rel AS (SELECT t.*, t.oid::regclass::text AS name,
+                CASE relkind WHEN 'v' THEN 'VIEW' WHEN 'm' THEN 'MATERIALIZED VIEW' ELSE 'TABLE' END AS word
+            FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace
+            WHERE {IN_SCOPE} AND relkind IN ('r', 'p', 'f', 'v', 'm') AND t.oid NOT IN (TABLE extension)),
+         view AS (SELECT * FROM rel WHERE relkind IN ('v', 'm')),
+         col AS (SELECT a.*, name, relkind, quote_ident(attname) AS own, pg_get_expr(adbin, adrelid) AS expression
+            FROM pg_attribute a JOIN rel ON rel.oid = attrelid
+            LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum WHERE attnum > 0 AND NOT attisdropped),
+         clause AS (SELECT c.oid, format(' COLLATE %I.%I', nspname, collname) AS text
+            FROM pg_collation c JOIN pg_namespace n ON n.oid = collnamespace),
+         routine AS (SELECT p.oid FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace
+            WHERE {IN_SCOPE} AND prokind <> 'a' AND p.oid NOT IN (TABLE extension)) "
+    );
+    for query in QUERIES {
+        for [statement] in <dyn Database>::table(server, &format!("{own}{query}"))? {
+            reader.read(statement.trim_end_matches([';', ' ', '\n']), Syntax::of(Dialect::Postgres));
+        }
+    }
+    Ok(())
+}
+
+/// Each gives statements, in an order in which they could run.
+const QUERIES: [&str; 12] = [
+    // Types and domains. One that an extension makes from no other type has no text under a collation.
+    "SELECT CASE y.typtype
+        WHEN 'd' THEN concat('CREATE DOMAIN ', y.oid::regtype, ' AS ', format_type(y.typbasetype, y.typtypmod),
+            (SELECT text FROM clause WHERE oid = y.typcollation),
+            (SELECT string_agg(format(' CONSTRAINT %I %s', conname, pg_get_constraintdef(oid)), '')
+                FROM pg_constraint WHERE contypid = y.oid AND contype = 'c'))
+        WHEN 'e' THEN format('CREATE TYPE %s AS ENUM (%s)', y.oid::regtype,
+            (SELECT string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = y.oid))
+        WHEN 'r' THEN format('CREATE TYPE %s AS RANGE (subtype = %s)', y.oid::regtype,
+            (SELECT rngsubtype::regtype FROM pg_range WHERE rngtypid = y.oid))
+        WHEN 'c' THEN format('CREATE TYPE %s AS (%s)', y.oid::regtype,
+            (SELECT string_agg('field ' || atttypid::regtype, ', ') FROM pg_attribute WHERE attrelid = y.typrelid AND NOT attisdropped))
+        ELSE 'CREATE TYPE ' || y.oid::regtype END
+     FROM pg_type y JOIN pg_namespace n ON n.oid = typnamespace LEFT JOIN pg_class t ON t.oid = typrelid
+     WHERE nspname NOT IN ('pg_catalog', 'information_schema', 'pg_toast')
+        AND (typtype IN ('d', 'e', 'r') OR relkind = 'c' OR typtype = 'b' AND typelem = 0 AND typcollation = 0)
+     ORDER BY y.oid",
+    "SELECT concat('CREATE ', CASE relkind WHEN 'f' THEN 'FOREIGN ' END, 'TABLE ', name, ' (', list, ')',
+            ' PARTITION BY ' || pg_get_partkeydef(oid))
+     FROM rel LEFT JOIN (
+        SELECT attrelid, string_agg(concat(own, ' ', format_type(atttypid, atttypmod), clause.text,
+            CASE WHEN attnotnull THEN ' NOT NULL' END,
+            CASE WHEN attstorage <> typstorage THEN ' STORAGE ' || CASE attstorage
+                WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' ELSE 'EXTENDED' END END,
+            CASE to_jsonb(col) ->> 'attcompression' WHEN 'p' THEN ' COMPRESSION pglz' WHEN 'l' THEN ' COMPRESSION lz4' END,
+            CASE WHEN attgenerated <> '' THEN ' GENERATED ALWAYS AS (' || expression || ')' END,
+            CASE attgenerated WHEN 's' THEN ' STORED' END), ', ' ORDER BY attnum) AS list
+        FROM col JOIN pg_type y ON y.oid = atttypid LEFT JOIN clause ON clause.oid = attcollation GROUP BY 1
+     ) AS columns ON attrelid = oid WHERE word = 'TABLE'",
+    "SELECT CASE WHEN relispartition THEN format('ALTER TABLE %s ATTACH PARTITION %s', inhparent::regclass, name)
+            ELSE format('ALTER TABLE %s INHERIT %s', name, inhparent::regclass) END
+     FROM pg_inherits JOIN rel ON rel.oid = inhrelid",
+    "SELECT concat('CREATE ', word, ' ', name, ' WITH (' || array_to_string(reloptions, ', ') || ')',
+            ' TABLESPACE ' || (SELECT quote_ident(spcname) FROM pg_tablespace WHERE oid = reltablespace),
+            E' AS\\n', rtrim(pg_get_viewdef(oid), ';'), CASE relkind WHEN 'm' THEN E'\\n  WITH NO DATA' END)
+     FROM view ORDER BY oid",
+    // A partition's constraints and indexes are judged with its parent's, which cover all the rows.
+    "SELECT format('ALTER TABLE %s ADD CONSTRAINT %I %s', name, conname, pg_get_constraintdef(c.oid))
+     FROM pg_constraint c JOIN rel ON rel.oid = conrelid
+     WHERE contype IN ('p', 'u', 'f', 'c', 'x') AND conparentid = 0 AND (conislocal OR NOT relispartition) ORDER BY c.oid",
+    "SELECT unnest(ARRAY[pg_get_indexdef(x.oid)] || CASE WHEN NOT indisvalid THEN ARRAY[format('ALTER INDEX %s INACTIVE', x.oid::regclass)] END)
+     FROM pg_index JOIN rel ON rel.oid = indrelid JOIN pg_class x ON x.oid = indexrelid
+     WHERE NOT x.relispartition AND x.oid NOT IN (SELECT conindid FROM pg_constraint WHERE contype IN ('p', 'u', 'x'))
+     ORDER BY x.oid",
+    "SELECT pg_get_functiondef(oid) FROM routine ORDER BY oid",
+    "SELECT unnest(ARRAY[pg_get_triggerdef(g.oid)] || CASE WHEN tgenabled <> 'O' THEN ARRAY[format('ALTER TABLE %s %s TRIGGER %I', name,
+            CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)] END)
+        FROM pg_trigger g JOIN rel ON rel.oid = tgrelid
+        WHERE NOT tgisinternal AND coalesce(to_jsonb(g) ->> 'tgparentid', '0') = '0'
+     UNION ALL SELECT unnest(ARRAY[pg_get_ruledef(r.oid)] || CASE WHEN ev_enabled <> 'O' THEN ARRAY[format('ALTER TABLE %s %s RULE %I', name,
+            CASE ev_enabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, rulename)] END)
+        FROM pg_rewrite r JOIN rel ON rel.oid = ev_class WHERE rulename <> '_RETURN'",
+    "SELECT concat(format('CREATE POLICY %I ON %I.%I AS %s FOR %s TO ', policyname, schemaname, tablename, permissive, cmd),
+            (SELECT string_agg(CASE role WHEN 'public' THEN 'PUBLIC' ELSE quote_ident(role) END, ', ') FROM unnest(roles) AS role),
+            ' USING (' || qual || ')', ' WITH CHECK (' || with_check || ')') FROM pg_policies
+     UNION ALL SELECT format('ALTER PUBLICATION %I ADD TABLE %s (%s)', pubname, name, string_agg(own, ', '))
+        FROM pg_publication_rel r JOIN pg_publication p ON p.oid = prpubid
+        JOIN pg_depend ON classid = r.tableoid AND objid = r.oid JOIN col ON attrelid = refobjid AND attnum = refobjsubid
+        GROUP BY pubname, name",
+    // What a view loses when it is dropped.
+    "SELECT format('ALTER %s %s OWNER TO %s', word, name, relowner::regrole) FROM view
+     UNION ALL SELECT format('REFRESH MATERIALIZED VIEW %s', name) FROM view WHERE relkind = 'm' AND relispopulated
+     UNION ALL SELECT format('ALTER VIEW %s ALTER COLUMN %s SET DEFAULT %s', name, own, expression)
+        FROM col WHERE relkind = 'v' AND expression IS NOT NULL",
+    "SELECT concat('GRANT ', privilege_type, ' (' || own || ')', ' ON TABLE ', name, ' TO ',
+            CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END)
+     FROM (SELECT name, NULL AS own, relowner AS owner, relacl AS list FROM view
+        UNION ALL SELECT name, own, 0, attacl FROM col WHERE relkind IN ('v', 'm')) AS granted, aclexplode(list)
+     WHERE grantee <> owner OR grantee = 0",
+    "SELECT format('COMMENT ON %s IS %L', subject, description) FROM pg_description JOIN (
+        SELECT oid, 0 AS number, word || ' ' || name AS subject FROM view
+        UNION ALL SELECT attrelid, attnum, format('COLUMN %s.%s', name, own) FROM col WHERE relkind IN ('v', 'm')
+        UNION ALL SELECT c.oid, 0, format('CONSTRAINT %I ON %s', conname, name) FROM pg_constraint c JOIN rel ON rel.oid = conrelid
+        UNION ALL SELECT g.oid, 0, format('TRIGGER %I ON %s', tgname, name) FROM pg_trigger g JOIN rel ON rel.oid = tgrelid
+        UNION ALL SELECT r.oid, 0, format('RULE %I ON %s', rulename, name) FROM pg_rewrite r JOIN rel ON rel.oid = ev_class
+        UNION ALL SELECT p.oid, 0, format('POLICY %I ON %s', polname, name) FROM pg_policy p JOIN rel ON rel.oid = polrelid
+     ) AS subjects ON oid = objoid AND number = objsubid",
+];
