@@ -57,8 +57,8 @@ pub use drift::{DriftReport, ServerDrift};
 pub use error::{Error, ErrorKind, Result};
 pub use input::{Source, TableOptions};
 pub use migrate::{
-    ColumnReport, DatabaseReport, Example, ExampleRow, Finding, FindingKind, Gap, TableReport, IndexReport, KeyPart, KeyReport, Move, Totals, Values,
-    ValuesReport,
+    ColumnReport, DatabaseReport, Example, ExampleRow, Finding, FindingKind, Gap, IndexReport,
+    KeyPart, KeyReport, Move, TableReport, Totals, Values, ValuesReport,
 };
 pub use names::{NamesReport, Renaming};
 pub use spool::{Budget, KeyFindings};

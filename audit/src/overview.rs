@@ -22,32 +22,61 @@ fn meaning(verdict: Verdict, findings: usize, unjudged: usize, promise: &str) ->
     match verdict {
         Verdict::Safe => format!("Everything in scope was read and judged. {promise}"),
         Verdict::Incomplete => format!("Nothing was found, but {unjudged} could not be judged."),
-        Verdict::Findings if unjudged.starts_with('0') => format!("{findings} will fail or change meaning."),
-        Verdict::Findings => format!("{findings} will fail or change meaning, and {unjudged} could not be judged."),
+        Verdict::Findings if unjudged.starts_with('0') => {
+            format!("{findings} will fail or change meaning.")
+        }
+        Verdict::Findings => {
+            format!("{findings} will fail or change meaning, and {unjudged} could not be judged.")
+        }
     }
 }
 
 impl<'a> From<&'a DatabaseReport> for Overview<'a> {
     fn from(report: &'a DatabaseReport) -> Self {
         let (promise, manner) = match report.in_place {
-            true => ("The script will run, and no stored value changes meaning.", "in place"),
-            false => ("The target can take the rows, and no stored value changes meaning.", "in another database"),
+            true => (
+                "The script will run, and no stored value changes meaning.",
+                "in place",
+            ),
+            false => (
+                "The target can take the rows, and no stored value changes meaning.",
+                "in another database",
+            ),
         };
-        let (rows, columns) = report.tables.iter().fold((0, 0), |(rows, columns), own| (rows + own.rows.unwrap_or(0), columns + own.columns));
-        let (tables, columns) = (count(report.tables.len() as u64, "table"), count(columns as u64, "column"));
-        let meaning = meaning(report.verdict, report.findings.len(), report.unjudged.len(), promise);
+        let (rows, columns) = report.tables.iter().fold((0, 0), |(rows, columns), own| {
+            (rows + own.rows.unwrap_or(0), columns + own.columns)
+        });
+        let (tables, columns) = (
+            count(report.tables.len() as u64, "table"),
+            count(columns as u64, "column"),
+        );
+        let meaning = meaning(
+            report.verdict,
+            report.findings.len(),
+            report.unjudged.len(),
+            promise,
+        );
         Self {
             verdict: report.verdict,
             meaning: match (report.errors.is_empty(), report.verdict) {
                 (true, _) => meaning,
-                (false, Verdict::Findings) => format!("The audit failed, so there may be more. {meaning}"),
+                (false, Verdict::Findings) => {
+                    format!("The audit failed, so there may be more. {meaning}")
+                }
                 (false, _) => "The audit failed, so nothing can be called safe.".to_owned(),
             },
             facts: [
                 ("Date", report.date.clone()),
                 ("Source", report.source.clone()),
                 ("Target", format!("{}, {manner}", report.target)),
-                ("Scope", format!("{}: {columns} to move in {tables}, with {} read", report.scope, count(rows, "row"))),
+                (
+                    "Scope",
+                    format!(
+                        "{}: {columns} to move in {tables}, with {} read",
+                        report.scope,
+                        count(rows, "row")
+                    ),
+                ),
             ],
             tables: &report.tables,
             findings: &report.findings,
@@ -60,15 +89,32 @@ impl<'a> From<&'a DatabaseReport> for Overview<'a> {
 
 impl<'a> From<&'a ValuesReport> for Overview<'a> {
     fn from(report: &'a ValuesReport) -> Self {
-        let names = |side: fn(&crate::ColumnReport) -> Option<&str>| Vec::from_iter(report.key.columns.iter().filter_map(side)).join(", ");
+        let names = |side: fn(&crate::ColumnReport) -> Option<&str>| {
+            Vec::from_iter(report.key.columns.iter().filter_map(side)).join(", ")
+        };
         Self {
             verdict: report.verdict,
-            meaning: meaning(report.verdict, report.findings.len(), report.doubts.len(), "Nothing collides, splits or is lost."),
+            meaning: meaning(
+                report.verdict,
+                report.findings.len(),
+                report.doubts.len(),
+                "Nothing collides, splits or is lost.",
+            ),
             facts: [
                 ("Date", report.date.clone()),
-                ("Source", format!("{}, under {}", report.source, names(|column| column.from.as_deref()))),
+                (
+                    "Source",
+                    format!(
+                        "{}, under {}",
+                        report.source,
+                        names(|column| column.from.as_deref())
+                    ),
+                ),
                 ("Target", names(|column| column.to.as_deref())),
-                ("Scope", format!("only these {} values", number(report.key.summary.rows))),
+                (
+                    "Scope",
+                    format!("only these {} values", number(report.key.summary.rows)),
+                ),
             ],
             tables: &[],
             findings: &report.findings,

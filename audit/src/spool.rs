@@ -34,7 +34,10 @@ impl Default for Budget {
 impl Budget {
     /// The same folder, with a part of the memory.
     pub(crate) fn share(&self, memory: usize) -> Self {
-        Self { memory, ..self.clone() }
+        Self {
+            memory,
+            ..self.clone()
+        }
     }
 
     #[doc(hidden)]

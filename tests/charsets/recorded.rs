@@ -84,10 +84,10 @@ fn the_version_is_the_digest_of_the_files() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/resources/charsets");
     let read = |name: &str| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();
     let mut all = read("charsets.json");
-    // A line may name a feature before its mapping.
+    // A line may name a feature after its mapping.
     for name in read("mappings.rs")
         .lines()
-        .filter_map(|line| line.rsplit('"').nth(1))
+        .filter_map(|line| line.split('"').nth(1))
     {
         all += read(&format!("mappings/{name}.txt"))
             .split_once('\n')

@@ -13,7 +13,9 @@ use crate::schema::{Index, IndexKind, Part, Table, Type};
 use crate::sources::Cell;
 use crate::sql::Sql;
 use crate::wording::count;
-use crate::{Example, ExampleRow, Finding, FindingKind, Gap, IndexReport, KeyFindings, KeyReport, Result};
+use crate::{
+    Example, ExampleRow, Finding, FindingKind, Gap, IndexReport, KeyFindings, KeyReport, Result,
+};
 
 const FIX: &str = "Merge or change the rows of each group until one is left, or choose a target that tells them apart.";
 
@@ -25,17 +27,36 @@ pub struct Key {
 }
 
 impl Key {
-    fn new(reading: &mut Reading<'_, '_>, index: &Index, inputs: &[usize]) -> Result<Self, Refusal> {
-        let parts = index.parts.iter().map(|own| part(reading, own, index.predicate.as_ref()));
+    fn new(
+        reading: &mut Reading<'_, '_>,
+        index: &Index,
+        inputs: &[usize],
+    ) -> Result<Self, Refusal> {
+        let parts = index
+            .parts
+            .iter()
+            .map(|own| part(reading, own, index.predicate.as_ref()));
         let parts = parts.collect::<Result<_, _>>()?;
-        let predicate = index.predicate.as_ref().map(|sql| Node::of_condition(reading, sql)).transpose()?;
-        Ok(Self { parts, predicate, namer: Namer::new(reading, inputs) })
+        let predicate = index
+            .predicate
+            .as_ref()
+            .map(|sql| Node::of_condition(reading, sql))
+            .transpose()?;
+        Ok(Self {
+            parts,
+            predicate,
+            namer: Namer::new(reading, inputs),
+        })
     }
 
     /// Whether the index holds a row after the move, if that is known.
     #[inline]
     pub fn covers(&self, row: &[Cell<'_>]) -> Option<bool> {
-        match self.predicate.as_ref().map(|predicate| predicate.value(row, Side::After)) {
+        match self
+            .predicate
+            .as_ref()
+            .map(|predicate| predicate.value(row, Side::After))
+        {
             None => Some(true),
             Some(Value::Null) => Some(false),
             Some(value) => value.truth(),
@@ -47,7 +68,8 @@ fn part(reading: &mut Reading<'_, '_>, part: &Part, guard: Option<&Sql>) -> Resu
     let (schema, table) = (reading.plan.schema, reading.table);
     let column = part.column.as_ref().and_then(|name| table.column(name));
     // PostgreSQL does not remember a COLLATE that only repeats the column's.
-    let is_own = |name: &&_| column.is_none_or(|at| table.columns[at].collation != schema.collation(name));
+    let is_own =
+        |name: &&_| column.is_none_or(|at| table.columns[at].collation != schema.collation(name));
     match (part.collation.as_ref().filter(is_own), column) {
         (Some(name), _) => {
             let text = format!("({}) COLLATE {}", part.value.text, name.sql(schema.dialect));
@@ -60,7 +82,11 @@ fn part(reading: &mut Reading<'_, '_>, part: &Part, guard: Option<&Sql>) -> Resu
 
 /// The columns that an index depends on.
 pub fn inputs(reading: &Reading<'_, '_>, index: &Index) -> Vec<usize> {
-    let all = index.parts.iter().map(|part| &part.value).chain(&index.predicate);
+    let all = index
+        .parts
+        .iter()
+        .map(|part| &part.value)
+        .chain(&index.predicate);
     let mut columns = Vec::from_iter(all.flat_map(|sql| reading.plan.inputs(reading.root, sql)));
     columns.sort_unstable();
     columns.dedup();
@@ -68,11 +94,20 @@ pub fn inputs(reading: &Reading<'_, '_>, index: &Index) -> Vec<usize> {
 }
 
 pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
-    reading.table.indexes.iter().for_each(|index| add_index(reading, index, notes));
+    reading
+        .table
+        .indexes
+        .iter()
+        .for_each(|index| add_index(reading, index, notes));
 }
 
 pub fn add_index<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, notes: &mut Notes) {
-    let (plan, table, inputs, fields) = (reading.plan, reading.table, inputs(reading, index), reading.fields.len());
+    let (plan, table, inputs, fields) = (
+        reading.plan,
+        reading.table,
+        inputs(reading, index),
+        reading.fields.len(),
+    );
     if !inputs.iter().any(|at| plan.moves(reading.root, *at)) {
         return;
     }
@@ -82,28 +117,65 @@ pub fn add_index<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, notes: &mu
         return reading.fields.truncate(fields);
     };
     if !key.parts.iter().all(Node::is_comparable) {
-        return notes.gaps.push(Gap::on(table, &index.name, "one of its types has an equality of its own"));
-    } else if index.parts.iter().any(|part| part.operator.as_ref().is_some_and(|operator| operator != "=")) {
+        return notes.gaps.push(Gap::on(
+            table,
+            &index.name,
+            "one of its types has an equality of its own",
+        ));
+    } else if index.parts.iter().any(|part| {
+        part.operator
+            .as_ref()
+            .is_some_and(|operator| operator != "=")
+    }) {
         return exclusion::add(reading, index, key, notes);
     }
     let kind = |part: &Part| Some(&table.columns[table.column(part.column.as_ref()?)?].kind);
     let column = |(part, node): (&'a Part, &Node)| {
         // ENUM and SET are indexed by their members' numbers.
-        let collations = node.collations().filter(|_| kind(part).is_none_or(Type::is_text));
+        let collations = node
+            .collations()
+            .filter(|_| kind(part).is_none_or(Type::is_text));
         let prefix = part.prefix.filter(|_| collations.is_some());
-        Column { name: Some(part.column.as_ref().unwrap_or(&part.value.text)), prefix, collations }
+        Column {
+            name: Some(part.column.as_ref().unwrap_or(&part.value.text)),
+            prefix,
+            collations,
+        }
     };
     let columns = Vec::from_iter(index.parts.iter().zip(&key.parts).map(column));
     let own = index.nulls.unwrap_or(Nulls::of(plan.schema.dialect));
-    let is_engine = ![Dialect::Icu, Dialect::Binary, Dialect::Custom, plan.schema.dialect].contains(&plan.target);
-    let migration = reading.change.migration(&columns, reading.memory, reading.observer);
-    let migration = migration.with_nulls(own, if is_engine { Nulls::of(plan.target) } else { own });
+    let is_engine = ![
+        Dialect::Icu,
+        Dialect::Binary,
+        Dialect::Custom,
+        plan.schema.dialect,
+    ]
+    .contains(&plan.target);
+    let migration = reading
+        .change
+        .migration(&columns, reading.memory, reading.observer);
+    let migration = migration.with_nulls(
+        own,
+        if is_engine {
+            Nulls::of(plan.target)
+        } else {
+            own
+        },
+    );
     reading.add(Collisions {
         table,
         index,
         change: reading.change,
-        hex_digits: index.parts.iter().map(|part| Some(2 * part.prefix.filter(|_| kind(part) == Some(&Type::Binary))?)).collect(),
-        migration: if index.is_inactive { migration } else { migration.with_unique_source() },
+        hex_digits: index
+            .parts
+            .iter()
+            .map(|part| Some(2 * part.prefix.filter(|_| kind(part) == Some(&Type::Binary))?))
+            .collect(),
+        migration: if index.is_inactive {
+            migration
+        } else {
+            migration.with_unique_source()
+        },
         key,
         columns,
         label: String::new(),
@@ -130,13 +202,19 @@ impl RowCheck for Collisions<'_> {
         if is_covered == Some(false) {
             return Ok(());
         }
-        let cells = Vec::from_iter(self.key.parts.iter().map(|part| part.value(row, Side::After).into_cell()));
+        let cells = Vec::from_iter(
+            self.key
+                .parts
+                .iter()
+                .map(|part| part.value(row, Side::After).into_cell()),
+        );
         if is_covered.is_none() || cells.contains(&Cell::Unknown) {
             self.unknown += 1;
             return Ok(());
         }
         let values = cells.iter().zip(&self.hex_digits).map(|(cell, digits)| {
-            cell.text().map(|text| digits.and_then(|digits| text.get(..digits)).unwrap_or(text))
+            cell.text()
+                .map(|text| digits.and_then(|digits| text.get(..digits)).unwrap_or(text))
         });
         self.key.namer.pack(row, &mut self.label);
         Ok(self.migration.push(&Vec::from_iter(values), &self.label)?)
@@ -153,22 +231,39 @@ impl RowCheck for Collisions<'_> {
         let mut key = KeyReport::new(&self.columns, self.migration, &notes.spool, |finding| {
             let note = note(finding);
             match finding {
-                KeyFinding::Collision(group) => equal.add_group(group.rows.iter_mut().map(relabel), group.size, note),
-                KeyFinding::TooLong(overflow) => long.add_group([relabel(&mut overflow.row)], 1, note),
+                KeyFinding::Collision(group) => {
+                    equal.add_group(group.rows.iter_mut().map(relabel), group.size, note)
+                }
+                KeyFinding::TooLong(overflow) => {
+                    long.add_group([relabel(&mut overflow.row)], 1, note)
+                }
                 KeyFinding::Split(group) => group.rows.iter_mut().for_each(|row| _ = relabel(row)),
                 KeyFinding::Unrepresentable(loss) => _ = relabel(&mut loss.row),
                 _ => {}
             }
         })?;
-        for pair in key.reorderings.iter_mut().chain(&mut key.summary.reorderings) {
+        for pair in key
+            .reorderings
+            .iter_mut()
+            .chain(&mut key.summary.reorderings)
+        {
             let _ = [&mut pair.first, &mut pair.second].map(relabel);
         }
-        let place = |finding: Finding| Finding { examples: finding.examples, ..Finding::on(finding.kind, table, name, finding.message, finding.fix) };
+        let place = |finding: Finding| Finding {
+            examples: finding.examples,
+            ..Finding::on(finding.kind, table, name, finding.message, finding.fix)
+        };
         equal.report(place(collisions(&key)), notes);
         long.report(place(overflows(&key)), notes);
-        reordering(&key, self.change).into_iter().for_each(|finding| notes.find(place(finding)));
+        reordering(&key, self.change)
+            .into_iter()
+            .for_each(|finding| notes.find(place(finding)));
         notes.unknown_rows(table, name, self.unknown);
-        notes.indexes.push(IndexReport { table: table.name.to_string(), index: name.clone(), key });
+        notes.indexes.push(IndexReport {
+            table: table.name.to_string(),
+            index: name.clone(),
+            key,
+        });
         Ok(())
     }
 }
@@ -178,59 +273,126 @@ fn note(finding: &KeyFinding) -> String {
         KeyFinding::Collision(group) | KeyFinding::Split(group) => {
             Vec::from_iter(group.reasons.iter().map(ToString::to_string)).join(", ")
         }
-        KeyFinding::TooLong(overflow) => format!("{} bytes; the limit is {}", overflow.bytes_after, overflow.limit),
-        KeyFinding::Unrepresentable(loss) => super::unrepresentable::lacks(loss.characters.iter().copied()),
+        KeyFinding::TooLong(overflow) => format!(
+            "{} bytes; the limit is {}",
+            overflow.bytes_after, overflow.limit
+        ),
+        KeyFinding::Unrepresentable(loss) => {
+            super::unrepresentable::lacks(loss.characters.iter().copied())
+        }
         _ => String::new(),
     }
 }
 
 fn collisions(key: &KeyReport) -> Finding {
-    let (groups, rows) = (count(key.summary.collision_groups, "group"), count(key.summary.collision_rows, "row"));
-    Finding::new(FindingKind::Collision, "", format!("{groups} of {rows} will become equal"), FIX)
+    let (groups, rows) = (
+        count(key.summary.collision_groups, "group"),
+        count(key.summary.collision_rows, "row"),
+    );
+    Finding::new(
+        FindingKind::Collision,
+        "",
+        format!("{groups} of {rows} will become equal"),
+        FIX,
+    )
 }
 
 fn overflows(key: &KeyReport) -> Finding {
-    let message = format!("{} will be over --max-bytes", count(key.summary.too_long_rows, "row"));
-    Finding::new(FindingKind::Limit, "", message, "Shorten the values, or make room for them.")
+    let message = format!(
+        "{} will be over --max-bytes",
+        count(key.summary.too_long_rows, "row")
+    );
+    Finding::new(
+        FindingKind::Limit,
+        "",
+        message,
+        "Shorten the values, or make room for them.",
+    )
 }
 
 fn example<'a>(rows: impl IntoIterator<Item = &'a Row>, note: String) -> Example {
-    let key = |row: &Row| if row.label.is_empty() { format!("row {}", row.number) } else { row.label.clone() };
-    let rows = rows.into_iter().take(MOST_EXAMPLES).map(|row| ExampleRow { key: key(row), values: row.values.clone() });
-    Example { rows: rows.collect(), note, repaired: None }
+    let key = |row: &Row| {
+        if row.label.is_empty() {
+            format!("row {}", row.number)
+        } else {
+            row.label.clone()
+        }
+    };
+    let rows = rows.into_iter().take(MOST_EXAMPLES).map(|row| ExampleRow {
+        key: key(row),
+        values: row.values.clone(),
+    });
+    Example {
+        rows: rows.collect(),
+        note,
+        repaired: None,
+    }
 }
 
 fn reordering(key: &KeyReport, change: &Move) -> Option<Finding> {
-    let pairs = Some(key.summary.reordered_pairs).filter(|pairs| *pairs > 0 && change.fails_on_order)?;
+    let pairs =
+        Some(key.summary.reordered_pairs).filter(|pairs| *pairs > 0 && change.fails_on_order)?;
     let message = format!("{} will change places", count(pairs, "neighbouring pair"));
-    let examples = key.reorderings.iter().map(|pair| example([&pair.first, &pair.second], String::new())).collect();
-    Some(Finding { examples, ..Finding::new(FindingKind::Meaning, "", message, "Check what depends on the order, or choose a target that keeps it.") })
+    let examples = key
+        .reorderings
+        .iter()
+        .map(|pair| example([&pair.first, &pair.second], String::new()))
+        .collect();
+    Some(Finding {
+        examples,
+        ..Finding::new(
+            FindingKind::Meaning,
+            "",
+            message,
+            "Check what depends on the order, or choose a target that keeps it.",
+        )
+    })
 }
 
 /// The findings in a file of values, one of each kind.
 pub fn key_findings(key: &KeyReport, file: &str, change: &Move) -> Result<Vec<Finding>> {
     let summary = &key.summary;
-    let splits = format!("{} will stop being equal, in joins and look-ups too", count(summary.split_groups, "group"));
-    let splits = Finding::new(FindingKind::Meaning, "", splits, "Give the rows of each group one spelling.");
+    let splits = format!(
+        "{} will stop being equal, in joins and look-ups too",
+        count(summary.split_groups, "group")
+    );
+    let splits = Finding::new(
+        FindingKind::Meaning,
+        "",
+        splits,
+        "Give the rows of each group one spelling.",
+    );
     let kinds: [(_, &KeyFindings, _); 4] = [
         (collisions(key), &key.collisions, summary.collision_rows),
         (splits, &key.splits, summary.split_rows),
-        (super::unrepresentable::finding(summary.unrepresentable_rows), &key.unrepresentable, summary.unrepresentable_rows),
+        (
+            super::unrepresentable::finding(summary.unrepresentable_rows),
+            &key.unrepresentable,
+            summary.unrepresentable_rows,
+        ),
         (overflows(key), &key.too_long, summary.too_long_rows),
     ];
     let mut findings = Vec::new();
     for (finding, list, rows) in kinds.into_iter().filter(|kind| kind.2 > 0) {
         let examples = list.iter().take(MOST_EXAMPLES).map(|own| {
             Ok(match &own? {
-                own @ (KeyFinding::Collision(group) | KeyFinding::Split(group)) => example(&group.rows, note(own)),
+                own @ (KeyFinding::Collision(group) | KeyFinding::Split(group)) => {
+                    example(&group.rows, note(own))
+                }
                 own @ KeyFinding::TooLong(overflow) => example([&overflow.row], note(own)),
                 own @ KeyFinding::Unrepresentable(loss) => example([&loss.row], note(own)),
                 _ => Example::default(),
             })
         });
-        findings.push(Finding { rows, examples: examples.collect::<Result<_>>()?, ..finding });
+        findings.push(Finding {
+            rows,
+            examples: examples.collect::<Result<_>>()?,
+            ..finding
+        });
     }
     findings.extend(reordering(key, change));
-    findings.iter_mut().for_each(|finding| file.clone_into(&mut finding.object));
+    findings
+        .iter_mut()
+        .for_each(|finding| file.clone_into(&mut finding.object));
     Ok(findings)
 }

@@ -15,14 +15,33 @@ use crate::wording::count;
 use crate::{Error, Finding, FindingKind, Gap, Result};
 
 pub fn add<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, key: Key, notes: &mut Notes) {
-    let others = index.parts.iter().enumerate().filter(|(_, part)| part.operator.as_ref().is_some_and(|own| own != "="));
+    let others = index
+        .parts
+        .iter()
+        .enumerate()
+        .filter(|(_, part)| part.operator.as_ref().is_some_and(|own| own != "="));
     match Vec::from_iter(others)[..] {
-        [(range, part)] if part.operator.as_deref() == Some("&&") && key.parts[range].collations().is_none() => {
+        [(range, part)]
+            if part.operator.as_deref() == Some("&&")
+                && key.parts[range].collations().is_none() =>
+        {
             let records = Records::new(reading.change.budget.share(reading.memory).spill());
             let collations = key.parts.iter().map(|part| part.collations()).collect();
-            reading.add(Overlaps { table: reading.table, index, key, collations, range, records, unknown: 0 });
+            reading.add(Overlaps {
+                table: reading.table,
+                index,
+                key,
+                collations,
+                range,
+                records,
+                unknown: 0,
+            });
         }
-        _ => notes.gaps.push(Gap::on(reading.table, &index.name, "only `=` and the overlap of one range are judged")),
+        _ => notes.gaps.push(Gap::on(
+            reading.table,
+            &index.name,
+            "only `=` and the overlap of one range are judged",
+        )),
     }
 }
 
@@ -44,31 +63,51 @@ type Bound = [u8; 9];
 
 /// The ends of a range of numbers, dates or times, such as `[1,5)`.
 fn bounds(range: &str) -> Option<[Bound; 2]> {
-    let (low, high) = range.strip_prefix(['[', '('])?.strip_suffix([']', ')'])?.split_once(',')?;
+    let (low, high) = range
+        .strip_prefix(['[', '('])?
+        .strip_suffix([']', ')'])?
+        .split_once(',')?;
     let bound = |text: &str, unbounded: f64, is_after: bool| {
         let text = text.trim_matches('"');
-        let instant = || text.parse().or_else(|_| text.parse::<jiff::civil::DateTime>()?.to_zoned(jiff::tz::TimeZone::UTC).map(|time| time.timestamp()));
+        let instant = || {
+            text.parse().or_else(|_| {
+                text.parse::<jiff::civil::DateTime>()?
+                    .to_zoned(jiff::tz::TimeZone::UTC)
+                    .map(|time| time.timestamp())
+            })
+        };
         let number = match text.parse::<f64>() {
             _ if text.is_empty() => unbounded,
             Ok(number) => number + 0.0,
             Err(_) => instant().ok()?.as_microsecond() as f64,
         };
         let (bits, mut bound) = (number.to_bits(), [u8::from(is_after); 9]);
-        bound[..8].copy_from_slice(&if number < 0.0 { !bits } else { bits | 1 << 63 }.to_be_bytes());
+        bound[..8]
+            .copy_from_slice(&if number < 0.0 { !bits } else { bits | 1 << 63 }.to_be_bytes());
         Some(bound)
     };
-    Some([bound(low, f64::NEG_INFINITY, range.starts_with('('))?, bound(high, f64::INFINITY, range.ends_with(']'))?])
+    Some([
+        bound(low, f64::NEG_INFINITY, range.starts_with('('))?,
+        bound(high, f64::INFINITY, range.ends_with(']'))?,
+    ])
 }
 
 impl RowCheck for Overlaps<'_> {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()> {
-        let cells = Vec::from_iter(self.key.parts.iter().map(|part| part.value(row, Side::After).into_cell()));
+        let cells = Vec::from_iter(
+            self.key
+                .parts
+                .iter()
+                .map(|part| part.value(row, Side::After).into_cell()),
+        );
         let (is_covered, range) = (self.key.covers(row), cells[self.range].text());
         if is_covered == Some(false) || cells.contains(&Cell::Null) || range == Some("empty") {
             return Ok(());
         }
         let texts: Option<Vec<_>> = cells.iter().map(Cell::text).collect();
-        let (Some(true), Some(texts), Some([low, high])) = (is_covered, texts, range.and_then(bounds)) else {
+        let (Some(true), Some(texts), Some([low, high])) =
+            (is_covered, texts, range.and_then(bounds))
+        else {
             self.unknown += 1;
             return Ok(());
         };
@@ -89,11 +128,13 @@ impl RowCheck for Overlaps<'_> {
     fn finish(self: Box<Self>, notes: &mut Notes) -> Result<()> {
         let open = |record: &[u8]| {
             let mut rest = &record[size_of::<Bound>()..];
-            let mut parts = std::iter::from_fn(|| take_part(&mut rest)).map(|part| String::from_utf8_lossy(part).into_owned());
+            let mut parts = std::iter::from_fn(|| take_part(&mut rest))
+                .map(|part| String::from_utf8_lossy(part).into_owned());
             (parts.next().unwrap_or_default(), parts.map(Some).collect())
         };
         // Of the rows so far that have one key, that whose range reaches furthest.
-        let (mut offenders, mut group, mut furthest) = (Offenders::new(self.table), Vec::new(), Vec::new());
+        let (mut offenders, mut group, mut furthest) =
+            (Offenders::new(self.table), Vec::new(), Vec::new());
         self.records.drain(|key, record, _| {
             let (own, low) = key.split_at(key.len() - size_of::<Bound>());
             let is_same = group == own && !furthest.is_empty();
@@ -105,9 +146,21 @@ impl RowCheck for Overlaps<'_> {
             }
             Ok::<(), Error>(())
         })?;
-        let message = format!("{} of rows whose ranges overlap will become equal", count(offenders.rows / 2, "pair"));
+        let message = format!(
+            "{} of rows whose ranges overlap will become equal",
+            count(offenders.rows / 2, "pair")
+        );
         let fix = "Change one row of each pair, or choose a target that tells them apart.";
-        offenders.report(Finding::on(FindingKind::Collision, self.table, &self.index.name, message, fix), notes);
+        offenders.report(
+            Finding::on(
+                FindingKind::Collision,
+                self.table,
+                &self.index.name,
+                message,
+                fix,
+            ),
+            notes,
+        );
         notes.unknown_rows(self.table, &self.index.name, self.unknown);
         Ok(())
     }

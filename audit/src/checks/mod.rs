@@ -29,46 +29,100 @@ use crate::sources::{Cell, Rows};
 use crate::{Error, ErrorKind, Finding, FindingKind, Gap, Observer, Result};
 
 /// Runs every check, and returns how many rows each table has that was read.
-pub fn run(plan: &Plan<'_>, change: &Move, observer: &Observer, rows: &mut dyn Rows, notes: &mut Notes, errors: &mut Vec<Error>) -> HashMap<usize, u64> {
+pub fn run(
+    plan: &Plan<'_>,
+    change: &Move,
+    observer: &Observer,
+    rows: &mut dyn Rows,
+    notes: &mut Notes,
+    errors: &mut Vec<Error>,
+) -> HashMap<usize, u64> {
     target::check(plan, rows.server().is_some(), notes);
     let (schema, mut families) = (plan.schema, BTreeMap::<usize, Vec<usize>>::new());
     for at in (0..schema.tables.len()).filter(|at| !schema.tables[*at].is_external) {
         let root = schema.lineage(at).last().unwrap_or(at);
-        families.entry(root).or_insert_with(|| vec![root]).extend((at != root).then_some(at));
+        families
+            .entry(root)
+            .or_insert_with(|| vec![root])
+            .extend((at != root).then_some(at));
     }
     let (orphans, mut counts) = (Orphans::new(plan, change, notes), HashMap::new());
     let deliberate = meaning::Deliberate::new(plan);
     for (done, (root, family)) in families.iter().enumerate() {
-        observer.progress("checking", done as u64, Some(families.len() as u64), "table");
+        observer.progress(
+            "checking",
+            done as u64,
+            Some(families.len() as u64),
+            "table",
+        );
         deliberate.check(plan, *root, notes);
         members::check(plan, *root, notes);
         let mut reading = Reading::new(plan, change, observer, rows, family);
         add_row_checks(&mut reading, family, &orphans, notes);
         let read = reading.run(family, None, notes).and_then(|count| {
             counts.extend(count.map(|count| (*root, count)));
-            mojibake::try_repair(Reading::new(plan, change, observer, rows, family), family, notes)
+            mojibake::try_repair(
+                Reading::new(plan, change, observer, rows, family),
+                family,
+                notes,
+            )
         });
         if let Err(error) = read {
             let (table, error) = (&schema.tables[*root], change.budget.explain(error));
-            let is_lost = rows.server().is_some_and(|server| !server.database.is_alive());
+            let is_lost = rows
+                .server()
+                .is_some_and(|server| !server.database.is_alive());
             notes.gaps.push(Gap::on(table, "", &error));
-            errors.push(error.within(format_args!("{} {}", if is_lost { "the connection was lost in" } else { "cannot read" }, table.name)));
-            if let Some(last) = errors.last_mut().filter(|last| is_lost || last.kind() == ErrorKind::TemporaryFile) {
-                last.kind = if is_lost { ErrorKind::Connection } else { last.kind };
-                let unread = families.keys().skip(done + 1).map(|at| Gap::on(&schema.tables[*at], "", "the audit stopped before it"));
+            errors.push(error.within(format_args!(
+                "{} {}",
+                if is_lost {
+                    "the connection was lost in"
+                } else {
+                    "cannot read"
+                },
+                table.name
+            )));
+            if let Some(last) = errors
+                .last_mut()
+                .filter(|last| is_lost || last.kind() == ErrorKind::TemporaryFile)
+            {
+                last.kind = if is_lost {
+                    ErrorKind::Connection
+                } else {
+                    last.kind
+                };
+                let unread = families
+                    .keys()
+                    .skip(done + 1)
+                    .map(|at| Gap::on(&schema.tables[*at], "", "the audit stopped before it"));
                 notes.gaps.extend(unread);
                 break;
             }
         }
     }
-    errors.extend(orphans.finish(notes).err().map(|error| change.budget.explain(error)));
+    errors.extend(
+        orphans
+            .finish(notes)
+            .err()
+            .map(|error| change.budget.explain(error)),
+    );
     code::check(plan, notes);
     counts
 }
 
-fn add_row_checks<'a>(reading: &mut Reading<'a, '_>, family: &[usize], orphans: &'a Orphans<'a>, notes: &mut Notes) {
+fn add_row_checks<'a>(
+    reading: &mut Reading<'a, '_>,
+    family: &[usize],
+    orphans: &'a Orphans<'a>,
+    notes: &mut Notes,
+) {
     for (at, column, _) in reading.plan.moving(reading.root) {
-        if let Some(text) = column.kind.is_text().then(|| ColumnText::new(reading, at)).flatten() {
+        if let Some(text) = column
+            .kind
+            .is_text()
+            .then(|| ColumnText::new(reading, at))
+            .flatten()
+        {
             let text = std::rc::Rc::new(text);
             unrepresentable::add(reading, &text);
             meaning::add_padding(reading, &text);
@@ -104,10 +158,17 @@ impl ColumnText {
     /// None if its expression will be refused, which is another check's finding.
     fn new(reading: &mut Reading<'_, '_>, at: usize) -> Option<Self> {
         let (value, inputs) = match &reading.table.columns[at].generated {
-            Some(sql) => (Value::Generated(Node::of_key_column(reading, at).ok()?), reading.plan.inputs(reading.root, sql)),
+            Some(sql) => (
+                Value::Generated(Node::of_key_column(reading, at).ok()?),
+                reading.plan.inputs(reading.root, sql),
+            ),
             None => (Value::Stored(reading.column(at, false)), vec![at]),
         };
-        Some(Self { at, value, namer: Namer::new(reading, &inputs) })
+        Some(Self {
+            at,
+            value,
+            namer: Namer::new(reading, &inputs),
+        })
     }
 
     #[inline]
@@ -120,22 +181,38 @@ impl ColumnText {
 }
 
 /// Reports an expression that the target will not take.
-fn refused<T>(result: Result<T, Refusal>, table: &Table, part: &str, notes: &mut Notes) -> Option<T> {
+fn refused<T>(
+    result: Result<T, Refusal>,
+    table: &Table,
+    part: &str,
+    notes: &mut Notes,
+) -> Option<T> {
     let report = |Refusal(cause)| {
         let fix = "Rewrite the expression, with a COLLATE that suits it, or leave its columns out with --except.";
-        notes.find(Finding::on(FindingKind::Code, table, part, format!("its expression will fail: {cause}"), fix));
+        notes.find(Finding::on(
+            FindingKind::Code,
+            table,
+            part,
+            format!("its expression will fail: {cause}"),
+            fix,
+        ));
     };
     result.map_err(report).ok()
 }
 
 /// The values of some fields, for an example.
 fn values(row: &[Cell<'_>], fields: &[usize]) -> Vec<Option<String>> {
-    fields.iter().map(|field| row[*field].text().map(str::to_owned)).collect()
+    fields
+        .iter()
+        .map(|field| row[*field].text().map(str::to_owned))
+        .collect()
 }
 
 /// The places in a row of those of some columns that are stored and move.
 fn moving_fields(reading: &mut Reading<'_, '_>, columns: &[usize]) -> Vec<usize> {
     let (plan, root, table) = (reading.plan, reading.root, reading.table);
-    let moving = columns.iter().filter(|at| plan.moves(root, **at) && table.columns[**at].generated.is_none());
+    let moving = columns
+        .iter()
+        .filter(|at| plan.moves(root, **at) && table.columns[**at].generated.is_none());
     moving.map(|at| reading.column(*at, false)).collect()
 }

@@ -20,27 +20,58 @@ const PART: &str = "partitioning";
 
 pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
     let (plan, table, root) = (reading.plan, reading.table, reading.root);
-    let Some(own) = table.partitioning.as_ref().filter(|own| own.key.iter().any(|sql| plan.depends_on_move(root, sql))) else {
+    let Some(own) = table
+        .partitioning
+        .as_ref()
+        .filter(|own| own.key.iter().any(|sql| plan.depends_on_move(root, sql)))
+    else {
         return;
     };
     if plan.schema.dialect == Dialect::Postgres {
         let message = "PostgreSQL refuses to alter a column of the partition key";
         let fix = "Leave the column out with --except, or copy the rows to a new table.";
         return match plan.is_in_place {
-            true => notes.find(Finding::on(FindingKind::Constraint, table, PART, message, fix)),
-            false => notes.gaps.push(Gap::on(table, PART, "its bounds are not judged between engines")),
+            true => notes.find(Finding::on(
+                FindingKind::Constraint,
+                table,
+                PART,
+                message,
+                fix,
+            )),
+            false => notes.gaps.push(Gap::on(
+                table,
+                PART,
+                "its bounds are not judged between engines",
+            )),
         };
     } else if !["list", "range"].contains(&&*own.method) {
         // The server hashes each row anew, and finds it there.
         return;
     }
-    let collations = own.key.iter().map(|sql| Some(&plan.column(root, *table.columns_in(sql).first()?)?.collations[1]));
+    let collations = own.key.iter().map(|sql| {
+        Some(
+            &plan
+                .column(root, *table.columns_in(sql).first()?)?
+                .collations[1],
+        )
+    });
     check_bounds(table, own, &Vec::from_iter(collations), notes);
     let sql = Sql::new(choice(own), plan.schema.dialect);
     if let Some(node) = refused(Node::of_value(reading, &sql, None), table, PART, notes) {
         let inputs = Vec::from_iter(own.key.iter().flat_map(|sql| plan.inputs(root, sql)));
-        let (namer, shown) = (Namer::new(reading, &inputs), moving_fields(reading, &inputs));
-        reading.add(Strays { table, partitioning: own, node, namer, shown, offenders: Offenders::new(table), unknown: 0 });
+        let (namer, shown) = (
+            Namer::new(reading, &inputs),
+            moving_fields(reading, &inputs),
+        );
+        reading.add(Strays {
+            table,
+            partitioning: own,
+            node,
+            namer,
+            shown,
+            offenders: Offenders::new(table),
+            unknown: 0,
+        });
     }
 }
 
@@ -51,41 +82,101 @@ fn is_greatest(bound: &Sql) -> bool {
 /// An expression for the number, from 1, of the partition that takes a row, or else 0.
 fn choice(own: &Partitioning) -> String {
     let takes = |tuple: &Vec<Sql>| {
-        let pairs = own.key.iter().zip(tuple).map(|(column, bound)| (&column.text, bound));
+        let pairs = own
+            .key
+            .iter()
+            .zip(tuple)
+            .map(|(column, bound)| (&column.text, bound));
         if own.method == "list" {
-            return Vec::from_iter(pairs.map(|(column, bound)| format!("{column} <=> {}", bound.text))).join(" AND ");
+            return Vec::from_iter(
+                pairs.map(|(column, bound)| format!("{column} <=> {}", bound.text)),
+            )
+            .join(" AND ");
         }
-        pairs.rev().fold("FALSE".to_owned(), |rest, (column, bound)| match is_greatest(bound) {
-            true => "TRUE".to_owned(),
-            false => format!("({column} IS NULL OR {column} < {0} OR {column} = {0} AND {rest})", bound.text),
-        })
+        pairs.rev().fold(
+            "FALSE".to_owned(),
+            |rest, (column, bound)| match is_greatest(bound) {
+                true => "TRUE".to_owned(),
+                false => format!(
+                    "({column} IS NULL OR {column} < {0} OR {column} = {0} AND {rest})",
+                    bound.text
+                ),
+            },
+        )
     };
     let numbered = || own.partitions.iter().zip(1..);
-    let cases = numbered().filter(|(own, _)| !own.bounds.is_empty()).map(|(own, number)| {
-        format!(" WHEN {} THEN {number}", Vec::from_iter(own.bounds.iter().map(takes)).join(" OR "))
-    });
-    let default = numbered().find(|(own, _)| own.bounds.is_empty()).map_or(0, |(_, number)| number);
+    let cases = numbered()
+        .filter(|(own, _)| !own.bounds.is_empty())
+        .map(|(own, number)| {
+            format!(
+                " WHEN {} THEN {number}",
+                Vec::from_iter(own.bounds.iter().map(takes)).join(" OR ")
+            )
+        });
+    let default = numbered()
+        .find(|(own, _)| own.bounds.is_empty())
+        .map_or(0, |(_, number)| number);
     format!("CASE{} ELSE {default} END", String::from_iter(cases))
 }
 
 /// The values of a list must differ, and the bounds of ranges must rise.
-fn check_bounds(table: &Table, own: &Partitioning, collations: &[Option<&Collation>], notes: &mut Notes) {
-    let part = |(bound, collation): (&Sql, &Option<&Collation>)| match text_literal(bound).zip(*collation) {
+fn check_bounds(
+    table: &Table,
+    own: &Partitioning,
+    collations: &[Option<&Collation>],
+    notes: &mut Notes,
+) {
+    let part = |(bound, collation): (&Sql, &Option<&Collation>)| match text_literal(bound)
+        .zip(*collation)
+    {
         _ if is_greatest(bound) => (f64::INFINITY, Vec::new()),
         Some((text, collation)) => (0.0, collation.key(text.as_str())),
-        None => (bound.text.parse().unwrap_or(0.0), bound.text.clone().into_bytes()),
+        None => (
+            bound.text.parse().unwrap_or(0.0),
+            bound.text.clone().into_bytes(),
+        ),
     };
-    let tuples = own.partitions.iter().flat_map(|partition| &partition.bounds);
-    let mut keyed = Vec::from_iter(tuples.map(|tuple| (Vec::from_iter(tuple.iter().zip(collations).map(part)), tuple)));
+    let tuples = own
+        .partitions
+        .iter()
+        .flat_map(|partition| &partition.bounds);
+    let mut keyed = Vec::from_iter(tuples.map(|tuple| {
+        (
+            Vec::from_iter(tuple.iter().zip(collations).map(part)),
+            tuple,
+        )
+    }));
     if own.method == "list" {
         keyed.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
     }
-    let text = |tuple: &[Sql]| Vec::from_iter(tuple.iter().map(|bound| text_literal(bound).unwrap_or(bound.text.clone()))).join(", ");
+    let text = |tuple: &[Sql]| {
+        Vec::from_iter(
+            tuple
+                .iter()
+                .map(|bound| text_literal(bound).unwrap_or(bound.text.clone())),
+        )
+        .join(", ")
+    };
     let wrong = keyed.windows(2).filter(|pair| pair[0].0 >= pair[1].0);
-    let examples = Vec::from_iter(wrong.map(|pair| Example::of_texts([&*text(pair[0].1), &*text(pair[1].1)], "")));
+    let examples = Vec::from_iter(
+        wrong.map(|pair| Example::of_texts([&*text(pair[0].1), &*text(pair[1].1)], "")),
+    );
     if !examples.is_empty() {
-        let message = if own.method == "list" { "values in its lists will become equal" } else { "its bounds will no longer rise" };
-        notes.find(Finding { examples, ..Finding::on(FindingKind::Constraint, table, PART, message, "Reorganize the partitions before the move.") });
+        let message = if own.method == "list" {
+            "values in its lists will become equal"
+        } else {
+            "its bounds will no longer rise"
+        };
+        notes.find(Finding {
+            examples,
+            ..Finding::on(
+                FindingKind::Constraint,
+                table,
+                PART,
+                message,
+                "Reorganize the partitions before the move.",
+            )
+        });
     }
 }
 
@@ -102,12 +193,24 @@ struct Strays<'a> {
 impl RowCheck for Strays<'_> {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()> {
         let name = |number: &str| {
-            let own = number.parse::<usize>().ok().and_then(|number| self.partitioning.partitions.get(number.checked_sub(1)?));
+            let own = number
+                .parse::<usize>()
+                .ok()
+                .and_then(|number| self.partitioning.partitions.get(number.checked_sub(1)?));
             own.map_or("none", |own| &own.name)
         };
         match Side::BOTH.map(|side| self.node.value(row, side)) {
             [Value::Number(before), Value::Number(after)] if before != after => {
-                let explain = || (values(row, &self.shown), format!("it is in {}, and will belong to {}", name(&before), name(&after)));
+                let explain = || {
+                    (
+                        values(row, &self.shown),
+                        format!(
+                            "it is in {}, and will belong to {}",
+                            name(&before),
+                            name(&after)
+                        ),
+                    )
+                };
                 self.offenders.add(&self.namer, row, explain);
             }
             [Value::Number(_), Value::Number(_)] => {}
@@ -117,9 +220,15 @@ impl RowCheck for Strays<'_> {
     }
 
     fn finish(self: Box<Self>, notes: &mut Notes) -> Result<()> {
-        let message = format!("{} will fall outside the bounds of their partition", count(self.offenders.rows, "row"));
+        let message = format!(
+            "{} will fall outside the bounds of their partition",
+            count(self.offenders.rows, "row")
+        );
         let fix = "Correct the rows, or reorganize the partitions, before the move.";
-        self.offenders.report(Finding::on(FindingKind::Constraint, self.table, PART, message, fix), notes);
+        self.offenders.report(
+            Finding::on(FindingKind::Constraint, self.table, PART, message, fix),
+            notes,
+        );
         notes.unknown_rows(self.table, PART, self.unknown);
         Ok(())
     }

@@ -13,20 +13,30 @@ use crate::sql::is_mysql;
 use crate::wording::{a_few, engine};
 
 /// Pairs that show what a collation ignores.
-const DIFFERENCES: [(&str, &str, &str); 3] = [("case", "a", "A"), ("accents", "e", "é"), ("trailing spaces", "a", "a ")];
+const DIFFERENCES: [(&str, &str, &str); 3] = [
+    ("case", "a", "A"),
+    ("accents", "e", "é"),
+    ("trailing spaces", "a", "a "),
+];
 
 pub fn check(plan: &Plan<'_>, is_live: bool, notes: &mut Notes) {
     let (mut pairs, mut targets) = (BTreeMap::new(), BTreeMap::new());
     for column in plan.all_moving() {
-        pairs.entry(column.collations.each_ref().map(Collation::name)).or_insert(&column.collations);
-        targets.entry(column.target.name()).or_insert(&column.target);
+        pairs
+            .entry(column.collations.each_ref().map(Collation::name))
+            .or_insert(&column.collations);
+        targets
+            .entry(column.target.name())
+            .or_insert(&column.target);
     }
     let mut said = Vec::from_iter(pairs.into_values().flat_map(|[from, to]| explain(from, to)));
     said.sort();
     said.dedup();
     notes.caveats.extend(said);
     for target in targets.into_values() {
-        notes.gaps.extend(obstacle(plan, target, is_live).map(|reason| Gap::new(target.name(), reason)));
+        notes
+            .gaps
+            .extend(obstacle(plan, target, is_live).map(|reason| Gap::new(target.name(), reason)));
         if is_nondeterministic(target) && plan.to.parse::<Dialect>().is_err() {
             notes.caveats.push("Under a nondeterministic collation PostgreSQL refuses ILIKE and regular expressions, and LIKE before version 18. Check the application's queries.".to_owned());
         }
@@ -34,41 +44,96 @@ pub fn check(plan: &Plan<'_>, is_live: bool, notes: &mut Notes) {
     if plan.all_moving().any(|column| column.is_guess) {
         notes.caveats.push("The dump does not state the database's default collation. C stands in for it, which has the same equality; --assume gives the real one.".to_owned());
     }
-    let external = plan.schema.tables.iter().filter(|table| table.is_external && plan.scope.has_table(table));
-    notes.gaps.extend(external.map(|table| Gap::on(table, "", "its rows lie elsewhere, so it is not moved; leave it out with --except")));
+    let external = plan
+        .schema
+        .tables
+        .iter()
+        .filter(|table| table.is_external && plan.scope.has_table(table));
+    notes.gaps.extend(external.map(|table| {
+        Gap::on(
+            table,
+            "",
+            "its rows lie elsewhere, so it is not moved; leave it out with --except",
+        )
+    }));
     if plan.target == plan.schema.dialect && !plan.is_in_place {
-        let cause = if plan.target == Dialect::Postgres { "a database's encoding" } else { "a column's collation" };
-        notes.caveats.push(format!("{} cannot change {cause} in place, so this is judged as a copy to a new database.", engine(plan.target)));
+        let cause = if plan.target == Dialect::Postgres {
+            "a database's encoding"
+        } else {
+            "a column's collation"
+        };
+        notes.caveats.push(format!(
+            "{} cannot change {cause} in place, so this is judged as a copy to a new database.",
+            engine(plan.target)
+        ));
     }
-    if [Dialect::Cubrid, Dialect::Scratchbird, Dialect::Sharpcoredb, Dialect::Sqlserver].contains(&plan.target) {
-        notes.gaps.push(Gap::new("", format!("the limits of {} on keys and rows are not known", plan.target)));
+    if [
+        Dialect::Cubrid,
+        Dialect::Scratchbird,
+        Dialect::Sharpcoredb,
+        Dialect::Sqlserver,
+    ]
+    .contains(&plan.target)
+    {
+        notes.gaps.push(Gap::new(
+            "",
+            format!(
+                "the limits of {} on keys and rows are not known",
+                plan.target
+            ),
+        ));
     }
 }
 
 fn explain(from: &Collation, to: &Collation) -> Vec<String> {
     let changed = |is_ignored: bool| {
-        let held = DIFFERENCES.iter().filter(|(.., b)| [from, to].iter().all(|own| own.info().charset().can_hold(b)));
-        let changed = held.filter(|(_, a, b)| from.equals(*a, *b) != is_ignored && to.equals(*a, *b) == is_ignored);
+        let held = DIFFERENCES.iter().filter(|(.., b)| {
+            [from, to]
+                .iter()
+                .all(|own| own.info().charset().can_hold(b))
+        });
+        let changed = held.filter(|(_, a, b)| {
+            from.equals(*a, *b) != is_ignored && to.equals(*a, *b) == is_ignored
+        });
         Vec::from_iter(changed.map(|(what, ..)| what.to_string()))
     };
     let name = |own: &Collation| own.info().bare_name().replace("+trim", "");
     let sentence = |(verb, what): (&str, Vec<String>)| {
-        (!what.is_empty()).then(|| format!("Unlike {}, {} {verb} {}, in every comparison.", name(from), name(to), a_few(&what)))
+        (!what.is_empty()).then(|| {
+            format!(
+                "Unlike {}, {} {verb} {}, in every comparison.",
+                name(from),
+                name(to),
+                a_few(&what)
+            )
+        })
     };
-    [("ignores", changed(true)), ("heeds", changed(false))].into_iter().filter_map(sentence).collect()
+    [("ignores", changed(true)), ("heeds", changed(false))]
+        .into_iter()
+        .filter_map(sentence)
+        .collect()
 }
 
 /// Why a script that gives columns this collation may not run.
 fn obstacle(plan: &Plan<'_>, target: &Collation, is_live: bool) -> Option<&'static str> {
     let (info, is_created) = (target.info(), plan.collation_sql(target).1.is_some());
-    let is_local = info.dialect() == Dialect::Postgres && info.name().contains("libc") || info.data_version().starts_with("glibc");
+    let is_local = info.dialect() == Dialect::Postgres && info.name().contains("libc")
+        || info.data_version().starts_with("glibc");
     match plan.own_name(target) {
         _ if !plan.is_in_place => None,
-        _ if is_mysql(plan.target) && is_raw(info.charset()) => Some("it would turn the columns into binary strings"),
+        _ if is_mysql(plan.target) && is_raw(info.charset()) => {
+            Some("it would turn the columns into binary strings")
+        }
         Some(_) => None,
-        None if info.bare_name().contains('+') => Some("no server has a collation with such a modifier"),
-        None if is_created && is_local => Some("it is not known whether the server's machine has this locale"),
-        None if is_live && !is_created => Some("the server does not have this collation, so the script will not run there"),
+        None if info.bare_name().contains('+') => {
+            Some("no server has a collation with such a modifier")
+        }
+        None if is_created && is_local => {
+            Some("it is not known whether the server's machine has this locale")
+        }
+        None if is_live && !is_created => {
+            Some("the server does not have this collation, so the script will not run there")
+        }
         None => None,
     }
 }

@@ -83,7 +83,9 @@ impl Node {
             Op::Or => decide(values, true),
             Op::IsNull => Value::of(known(values.next()?)? == Value::Null),
             Op::Is(truth) => Value::of(known(values.next()?)?.truth() == Some(*truth)),
-            Op::Coalesce => values.find(|value| *value != Value::Null).unwrap_or(Value::Null),
+            Op::Coalesce => values
+                .find(|value| *value != Value::Null)
+                .unwrap_or(Value::Null),
             Op::Case => {
                 for pair in self.args.chunks(2) {
                     let first = pair[0].value(row, side);
@@ -98,14 +100,21 @@ impl Node {
             }
             Op::In => {
                 let subject = values.next()?;
-                decide(values.map(|value| self.compare(&subject, &value, &[Ordering::Equal], side)), true)
+                decide(
+                    values.map(|value| self.compare(&subject, &value, &[Ordering::Equal], side)),
+                    true,
+                )
             }
             Op::NotDistinct => match (known(values.next()?)?, known(values.next()?)?) {
                 (a, b) if a == Value::Null || b == Value::Null => Value::of(a == b),
                 (a, b) => self.compare(&a, &b, &[Ordering::Equal], side),
             },
             Op::Concat { skips_null: true } | Op::Join => {
-                let separator = if *op == Op::Join { values.next()? } else { Value::Text("".into()) };
+                let separator = if *op == Op::Join {
+                    values.next()?
+                } else {
+                    Value::Text("".into())
+                };
                 let values = Vec::from_iter(values.filter(|value| *value != Value::Null));
                 let texts: Option<Vec<_>> = values.iter().map(Value::text).collect();
                 Value::Text(texts?.join(separator.text()?).into())
@@ -113,7 +122,11 @@ impl Node {
             Op::Column(_) | Op::Array | Op::Other(_) => return None,
             _ => {
                 let values = Vec::from_iter(values);
-                if values.contains(&Value::Null) { Value::Null } else { self.call(op, &values, side)? }
+                if values.contains(&Value::Null) {
+                    Value::Null
+                } else {
+                    self.call(op, &values, side)?
+                }
             }
         })
     }
@@ -130,7 +143,12 @@ impl Node {
         let (text, under) = (first.text()?, self.under(side));
         let text = match op {
             Op::Like(escape) => {
-                return Some(Value::of(under?.like_with_escape(second?.text()?, *escape).ok()?.matches(text)));
+                return Some(Value::of(
+                    under?
+                        .like_with_escape(second?.text()?, *escape)
+                        .ok()?
+                        .matches(text),
+                ));
             }
             Op::CharLength => return count(text.chars().count()),
             Op::ByteLength => return count(under?.info().charset().encode(text).ok()?.len()),
@@ -140,21 +158,42 @@ impl Node {
             Op::Lower | Op::Upper => change_case(text, under?, *op == Op::Upper)?,
             Op::Trim { start, end } => {
                 let unwanted = second.map_or(Some(" "), Value::text)?;
-                let text = if *start { text.trim_start_matches(unwanted) } else { text };
-                if *end { text.trim_end_matches(unwanted) } else { text }.to_owned()
+                let text = if *start {
+                    text.trim_start_matches(unwanted)
+                } else {
+                    text
+                };
+                if *end {
+                    text.trim_end_matches(unwanted)
+                } else {
+                    text
+                }
+                .to_owned()
             }
             Op::Left => text.chars().take(second?.count()?).collect(),
-            Op::Right => text.chars().skip(text.chars().count().saturating_sub(second?.count()?)).collect(),
+            Op::Right => text
+                .chars()
+                .skip(text.chars().count().saturating_sub(second?.count()?))
+                .collect(),
             Op::Substring => {
                 let len = values.get(2).map_or(Some(usize::MAX), Value::count)?;
-                text.chars().skip(second?.count()?.checked_sub(1)?).take(len).collect()
+                text.chars()
+                    .skip(second?.count()?.checked_sub(1)?)
+                    .take(len)
+                    .collect()
             }
             _ => return None,
         };
         Some(Value::Text(text.into()))
     }
 
-    fn compare(&self, a: &Value<'_>, b: &Value<'_>, orders: &[Ordering], side: Side) -> Value<'static> {
+    fn compare(
+        &self,
+        a: &Value<'_>,
+        b: &Value<'_>,
+        orders: &[Ordering],
+        side: Side,
+    ) -> Value<'static> {
         let is_equality = orders.contains(&Ordering::Less) == orders.contains(&Ordering::Greater);
         let order = match (a, b, self.under(side)) {
             (Value::Null, ..) | (_, Value::Null, _) => return Value::Null,
@@ -165,7 +204,9 @@ impl Node {
             (Value::Number(a), Value::Number(b), _) if a == b => Some(Ordering::Equal),
             (Value::Number(a), Value::Number(b), _) => {
                 let floats = a.parse::<f64>().ok().zip(b.parse::<f64>().ok());
-                floats.and_then(|(a, b)| a.partial_cmp(&b)).filter(|order| order.is_ne())
+                floats
+                    .and_then(|(a, b)| a.partial_cmp(&b))
+                    .filter(|order| order.is_ne())
             }
             _ => None,
         };
@@ -185,20 +226,37 @@ impl Node {
             let (value, Some(operands)) = (arg.value(row, Side::After), &arg.text) else {
                 return true;
             };
-            let [before, after] = operands.each_ref().map(|operand| operand.collation().info().charset());
-            before == after || value == Value::Null || value.text().is_some_and(|text| before.encode(text).ok() == after.encode(text).ok())
+            let [before, after] = operands
+                .each_ref()
+                .map(|operand| operand.collation().info().charset());
+            before == after
+                || value == Value::Null
+                || value
+                    .text()
+                    .is_some_and(|text| before.encode(text).ok() == after.encode(text).ok())
         };
         match &self.step {
             Step::Field([before, after], _) => before == after,
-            Step::Op(Op::Other(name)) if BYTE_FUNCTIONS.split(' ').any(|own| own == name) => {
-                self.args.iter().all(|arg| arg.stays(row) && keeps_bytes(arg))
-            }
+            Step::Op(Op::Other(name)) if BYTE_FUNCTIONS.split(' ').any(|own| own == name) => self
+                .args
+                .iter()
+                .all(|arg| arg.stays(row) && keeps_bytes(arg)),
             Step::Op(op) => !self.heeds_collation(op) && self.args.iter().all(|arg| arg.stays(row)),
         }
     }
 
     fn heeds_collation(&self, op: &Op) -> bool {
-        let heeds = matches!(op, Op::Compare(_) | Op::NotDistinct | Op::In | Op::Like(_) | Op::Lower | Op::Upper | Op::ByteLength | Op::Other(_));
+        let heeds = matches!(
+            op,
+            Op::Compare(_)
+                | Op::NotDistinct
+                | Op::In
+                | Op::Like(_)
+                | Op::Lower
+                | Op::Upper
+                | Op::ByteLength
+                | Op::Other(_)
+        );
         // The text that an unknown function gives has the collation of its arguments.
         heeds && self.args.iter().any(|arg| arg.moves && arg.text.is_some())
     }
@@ -225,14 +283,24 @@ fn decide<'a>(values: impl Iterator<Item = Value<'a>>, decisive: bool) -> Value<
 fn change_case(text: &str, under: &Collation, is_upper: bool) -> Option<String> {
     let info = under.info();
     if info.dialect() == Dialect::Postgres {
-        return Some(if is_upper { under.upper(text) } else { under.lower(text) });
+        return Some(if is_upper {
+            under.upper(text)
+        } else {
+            under.lower(text)
+        });
     }
     let (name, charset) = (info.bare_name().to_lowercase(), info.charset());
     let is_turkish = name.contains("turk") || name.contains("_tr_") || name.starts_with("latin5");
-    let is_unicode = charset.can_hold_char('я') && charset.can_hold_char('é') && charset.bare_name().to_lowercase().starts_with('u');
+    let is_unicode = charset.can_hold_char('я')
+        && charset.can_hold_char('é')
+        && charset.bare_name().to_lowercase().starts_with('u');
     let has_letters = is_unicode || charset.bare_name() == "latin1" && !name.contains("german");
     let change = |c: char| {
-        let own = if is_upper { c.to_uppercase().next() } else { c.to_lowercase().next() }?;
+        let own = if is_upper {
+            c.to_uppercase().next()
+        } else {
+            c.to_lowercase().next()
+        }?;
         match c {
             'I' | 'i' if is_turkish => None,
             'ß' if has_letters => Some(c),

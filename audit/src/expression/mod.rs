@@ -26,7 +26,8 @@ const REFUSED: &str = "ilike similar ~ ~* !~ !~* ~~* !~~* regexp_like regexp_mat
     regexp_replace regexp_count regexp_instr regexp_substr regexp_split_to_array regexp_split_to_table \
     starts_with";
 /// Those that it takes from version 18 on.
-const REFUSED_BEFORE_18: &str = "like ~~ !~~ position strpos replace split_part string_to_array string_to_table";
+const REFUSED_BEFORE_18: &str =
+    "like ~~ !~~ position strpos replace split_part string_to_array string_to_table";
 
 /// Whether PostgreSQL refuses an operator or a function under a nondeterministic collation.
 pub fn needs_determinism(word: &str, version: Option<(u32, u32)>) -> bool {
@@ -35,7 +36,8 @@ pub fn needs_determinism(word: &str, version: Option<(u32, u32)>) -> bool {
 }
 
 pub fn is_nondeterministic(collation: &Collation) -> bool {
-    collation.info().dialect() == Dialect::Postgres && collation.name().contains("deterministic=false")
+    collation.info().dialect() == Dialect::Postgres
+        && collation.name().contains("deterministic=false")
 }
 
 /// The text of an expression that is only a string.
@@ -73,8 +75,16 @@ pub struct Refusal(pub String);
 
 impl Node {
     /// An expression for its value.
-    pub fn of_value(reading: &mut Reading<'_, '_>, sql: &Sql, guard: Option<&Sql>) -> Result<Self, Refusal> {
-        let node = Builder { reading, nesting: 0 }.whole(sql)?;
+    pub fn of_value(
+        reading: &mut Reading<'_, '_>,
+        sql: &Sql,
+        guard: Option<&Sql>,
+    ) -> Result<Self, Refusal> {
+        let node = Builder {
+            reading,
+            nesting: 0,
+        }
+        .whole(sql)?;
         Ok(ask::value(reading, node, sql, guard))
     }
 
@@ -82,9 +92,17 @@ impl Node {
     pub fn of_condition(reading: &mut Reading<'_, '_>, sql: &Sql) -> Result<Self, Refusal> {
         let tokens = sql.tokens();
         match parse::parse(tokens.cursor()) {
-            Some(tree) => Builder { reading, nesting: 0 }.condition(&tree),
+            Some(tree) => Builder {
+                reading,
+                nesting: 0,
+            }
+            .condition(&tree),
             None => {
-                let node = Builder { reading, nesting: 0 }.whole(sql)?;
+                let node = Builder {
+                    reading,
+                    nesting: 0,
+                }
+                .whole(sql)?;
                 Ok(ask::truth(reading, node, sql))
             }
         }
@@ -95,14 +113,27 @@ impl Node {
         let column = &reading.table.columns[at];
         if column.generated.is_some() {
             let dialect = reading.plan.schema.dialect;
-            return Self::of_value(reading, &Sql::new(crate::sql::quote::name(dialect, &column.name), dialect), None);
+            return Self::of_value(
+                reading,
+                &Sql::new(crate::sql::quote::name(dialect, &column.name), dialect),
+                None,
+            );
         }
-        Ok(Builder { reading, nesting: 0 }.stored(at, true))
+        Ok(Builder {
+            reading,
+            nesting: 0,
+        }
+        .stored(at, true))
     }
 
     /// Its collation before and after, if it is text.
     pub fn collations(&self) -> Option<[Collation; 2]> {
-        Some(self.text.as_ref()?.each_ref().map(|operand| operand.collation().clone()))
+        Some(
+            self.text
+                .as_ref()?
+                .each_ref()
+                .map(|operand| operand.collation().clone()),
+        )
     }
 
     /// Whether equal values of it are spelt alike, or it is text with a collation.
@@ -124,7 +155,8 @@ impl Node {
             under: None,
             moves: args.iter().any(|arg| arg.moves),
             has_guess: args.iter().any(|arg| arg.has_guess),
-            is_exact: args.iter().all(|arg| arg.is_exact) && !matches!(op, Op::Other(_) | Op::Array),
+            is_exact: args.iter().all(|arg| arg.is_exact)
+                && !matches!(op, Op::Other(_) | Op::Array),
             step: Step::Op(op),
             args,
         }
@@ -146,7 +178,10 @@ impl Builder<'_, '_, '_> {
                 let args = columns.map(|at| self.stored(at, false)).collect();
                 let moves = self.reading.plan.depends_on_move(self.reading.root, sql);
                 let node = self.operation(Op::Other("unread".to_owned()), args);
-                Ok(Node { moves, ..node.unwrap_or_else(|_| Node::new(Op::Array, Vec::new())) })
+                Ok(Node {
+                    moves,
+                    ..node.unwrap_or_else(|_| Node::new(Op::Array, Vec::new()))
+                })
             }
         }
     }
@@ -168,7 +203,11 @@ impl Builder<'_, '_, '_> {
                 None => Ok(Node::new(Op::Other(name.clone()), Vec::new())),
             };
         }
-        let args = tree.args.iter().map(|arg| self.build(arg)).collect::<Result<_, _>>()?;
+        let args = tree
+            .args
+            .iter()
+            .map(|arg| self.build(arg))
+            .collect::<Result<_, _>>()?;
         self.operation(tree.op.clone(), args)
     }
 
@@ -201,17 +240,31 @@ impl Builder<'_, '_, '_> {
     fn column(&mut self, at: usize) -> Result<Node, Refusal> {
         let (plan, column) = (self.reading.plan, &self.reading.table.columns[at]);
         let is_live = self.reading.rows.server().is_some();
-        let Some(sql) = column.generated.as_ref().filter(|sql| !is_live || plan.depends_on_move(self.reading.root, sql)) else {
+        let Some(sql) = column
+            .generated
+            .as_ref()
+            .filter(|sql| !is_live || plan.depends_on_move(self.reading.root, sql))
+        else {
             return Ok(self.stored(at, false));
         };
         self.nesting += 1;
         let value = self.whole(sql);
         self.nesting -= 1;
         let mut node = match column.kind {
-            Type::Char(_) => Node::new(Op::Trim { start: false, end: true }, vec![value?]),
+            Type::Char(_) => Node::new(
+                Op::Trim {
+                    start: false,
+                    end: true,
+                },
+                vec![value?],
+            ),
             Type::Varchar(_) | Type::Text(_) => Node::new(Op::AsText, vec![value?]),
             // Firebird's may have no type of their own.
-            Type::Number | Type::Other if column.type_sql.is_empty() || column.kind == Type::Number => return value,
+            Type::Number | Type::Other
+                if column.type_sql.is_empty() || column.kind == Type::Number =>
+            {
+                return value;
+            }
             _ => Node::new(Op::Other("cast".to_owned()), vec![value?]),
         };
         if let Some(own) = plan.column(self.reading.root, at) {
@@ -224,29 +277,54 @@ impl Builder<'_, '_, '_> {
     fn operation(&mut self, op: Op, args: Vec<Node>) -> Result<Node, Refusal> {
         let (plan, mut node) = (self.reading.plan, Node::new(op.clone(), args));
         let is_value = |at: usize| op != Op::Case || at % 2 == 1 || at + 1 == node.args.len();
-        let args = Vec::from_iter(node.args.iter().enumerate().filter(|(at, _)| is_value(*at)).map(|(_, arg)| arg));
+        let args = Vec::from_iter(
+            node.args
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| is_value(*at))
+                .map(|(_, arg)| arg),
+        );
         let texts = Vec::from_iter(args.iter().filter_map(|arg| arg.text.as_ref()));
         let operands = |side: Side| texts.iter().map(move |both| &both[side as usize]);
         let compares = matches!(op, Op::Compare(_) | Op::NotDistinct | Op::In | Op::Like(_));
         // Dates and the like are not compared here, and nor is the case of all letters known.
-        let has_plain = args.iter().any(|arg| matches!(arg.step, Step::Field(_, Shape::Plain)));
+        let has_plain = args
+            .iter()
+            .any(|arg| matches!(arg.step, Step::Field(_, Shape::Plain)));
         let is_postgres = plan.schema.dialect == Dialect::Postgres;
-        node.is_exact &= !(has_plain && op != Op::IsNull) && (is_postgres || !matches!(op, Op::Lower | Op::Upper));
+        node.is_exact &= !(has_plain && op != Op::IsNull)
+            && (is_postgres || !matches!(op, Op::Lower | Op::Upper));
         if let Op::Collate(name) = &op {
             node.text = self.collate(name, texts.first().copied())?;
             node.is_exact &= node.text.is_some();
-            return Ok(if node.text.is_some() { node } else { Node::new(Op::Other("collate".to_owned()), vec![node]) });
-        } else if texts.is_empty() || matches!(op, Op::And | Op::Or | Op::Not | Op::IsNull | Op::Is(_)) {
+            return Ok(if node.text.is_some() {
+                node
+            } else {
+                Node::new(Op::Other("collate".to_owned()), vec![node])
+            });
+        } else if texts.is_empty()
+            || matches!(op, Op::And | Op::Or | Op::Not | Op::IsNull | Op::Is(_))
+        {
             return Ok(node);
         }
         let derive = |side| match compares {
-            true => plan.rules(side).compare(operands(side)).map(Operand::column),
+            true => plan
+                .rules(side)
+                .compare(operands(side))
+                .map(Operand::column),
             false => plan.rules(side).concat(operands(side)),
         };
         let mut both = match Side::BOTH.map(derive) {
             [Ok(before), Ok(after)] => [before, after],
-            [Ok(_), Err(error)] if plan.is_in_place && !matches!(op, Op::Other(_)) => return Err(Refusal(error.message().to_owned())),
-            _ => return Ok(Node { text: texts.first().copied().cloned(), ..Node::new(Op::Other("mix".to_owned()), node.args.split_off(0)) }),
+            [Ok(_), Err(error)] if plan.is_in_place && !matches!(op, Op::Other(_)) => {
+                return Err(Refusal(error.message().to_owned()));
+            }
+            _ => {
+                return Ok(Node {
+                    text: texts.first().copied().cloned(),
+                    ..Node::new(Op::Other("mix".to_owned()), node.args.split_off(0))
+                });
+            }
         };
         let after = both[1].collation().clone();
         let word = match &op {
@@ -254,41 +332,70 @@ impl Builder<'_, '_, '_> {
             Op::Other(word) => word,
             _ => "",
         };
-        if node.moves && is_nondeterministic(&after) && needs_determinism(word, plan.target_version()) {
-            return Err(Refusal(format!("PostgreSQL refuses {} under a nondeterministic collation", word.to_uppercase())));
+        if node.moves
+            && is_nondeterministic(&after)
+            && needs_determinism(word, plan.target_version())
+        {
+            return Err(Refusal(format!(
+                "PostgreSQL refuses {} under a nondeterministic collation",
+                word.to_uppercase()
+            )));
         }
         for arg in args.iter().filter(|_| node.moves) {
             if let Step::Op(Op::Text(text)) = &arg.step
                 && !after.info().charset().can_hold(text)
             {
-                return Err(Refusal(format!("the target's charset cannot hold its {}", crate::wording::quoted(text))));
+                return Err(Refusal(format!(
+                    "the target's charset cannot hold its {}",
+                    crate::wording::quoted(text)
+                )));
             }
         }
         // Only PostgreSQL's CHAR ignores trailing spaces, and not the text that is made of it.
         if !compares && !matches!(op, Op::Case | Op::Coalesce) {
-            for operand in both.iter_mut().filter(|operand| operand.collation().info().dialect() == Dialect::Postgres) {
-                *operand = Operand::new(operand.collation().with_pad(Pad::None), operand.coercibility());
+            for operand in both
+                .iter_mut()
+                .filter(|operand| operand.collation().info().dialect() == Dialect::Postgres)
+            {
+                *operand = Operand::new(
+                    operand.collation().with_pad(Pad::None),
+                    operand.coercibility(),
+                );
             }
         }
         node.under = Some(both.each_ref().map(|operand| operand.collation().clone()));
-        node.text = Some(both).filter(|_| !compares && !matches!(op, Op::CharLength | Op::ByteLength));
+        node.text =
+            Some(both).filter(|_| !compares && !matches!(op, Op::CharLength | Op::ByteLength));
         Ok(node)
     }
 
     /// A COLLATE stays as it is, unless the database moves to another engine.
-    fn collate(&self, name: &crate::schema::Name, text: Option<&[Operand; 2]>) -> Result<Option<[Operand; 2]>, Refusal> {
+    fn collate(
+        &self,
+        name: &crate::schema::Name,
+        text: Option<&[Operand; 2]>,
+    ) -> Result<Option<[Operand; 2]>, Refusal> {
         let plan = self.reading.plan;
         let Some(mut both) = plan.named(name) else {
             return Ok(None);
         };
         for (own, operand) in both.iter_mut().zip(text.into_iter().flatten()) {
-            let (pad, charset) = (operand.collation().info().pad(), operand.collation().info().charset());
+            let (pad, charset) = (
+                operand.collation().info().pad(),
+                operand.collation().info().charset(),
+            );
             if is_mysql(own.info().dialect()) && own.info().charset() != charset {
-                return Err(Refusal(format!("its COLLATE {} is not valid for the charset {}", name.name, charset.bare_name())));
+                return Err(Refusal(format!(
+                    "its COLLATE {} is not valid for the charset {}",
+                    name.name,
+                    charset.bare_name()
+                )));
             } else if pad == Pad::Trim && own.info().dialect() == Dialect::Postgres {
                 *own = own.with_pad(pad);
             }
         }
-        Ok(Some(both.map(|own| Operand::new(own, Coercibility::Explicit))))
+        Ok(Some(
+            both.map(|own| Operand::new(own, Coercibility::Explicit)),
+        ))
     }
 }

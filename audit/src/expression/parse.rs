@@ -38,12 +38,17 @@ pub enum Op {
     /// A condition and its value, any number of times, and then the value otherwise.
     Case,
     Coalesce,
-    Concat { skips_null: bool },
+    Concat {
+        skips_null: bool,
+    },
     /// `CONCAT_WS`.
     Join,
     Lower,
     Upper,
-    Trim { start: bool, end: bool },
+    Trim {
+        start: bool,
+        end: bool,
+    },
     CharLength,
     ByteLength,
     Left,
@@ -87,7 +92,10 @@ fn comparison(symbol: &str) -> Option<Op> {
 impl<'a> Parser<'a> {
     /// Parses tokens that were set aside, all of which must be one expression.
     fn whole(&self, sql: Cursor<'a>) -> Option<Tree<'a>> {
-        let mut inner = Self { sql, depth: self.depth + 1 };
+        let mut inner = Self {
+            sql,
+            depth: self.depth + 1,
+        };
         inner.logic("or").filter(|_| inner.sql.is_empty())
     }
 
@@ -97,7 +105,11 @@ impl<'a> Parser<'a> {
 
     /// A node for all that has been passed since `start`.
     fn node(&self, op: Op, args: Vec<Tree<'a>>, start: Cursor<'a>) -> Tree<'a> {
-        Tree { op, args, sql: self.sql.since(start) }
+        Tree {
+            op,
+            args,
+            sql: self.sql.since(start),
+        }
     }
 
     fn deepen(&mut self) -> Option<()> {
@@ -108,7 +120,11 @@ impl<'a> Parser<'a> {
     fn logic(&mut self, word: &str) -> Option<Tree<'a>> {
         let (start, depth, mut args) = (self.sql, self.depth, Vec::new());
         while args.is_empty() || self.sql.eat(word) {
-            args.push(if word == "or" { self.logic("and") } else { self.predicate() }?);
+            args.push(if word == "or" {
+                self.logic("and")
+            } else {
+                self.predicate()
+            }?);
             self.depth = depth;
         }
         match args.len() {
@@ -146,7 +162,9 @@ impl<'a> Parser<'a> {
             match &*self.sql.take()?.value.to_ascii_lowercase() {
                 "null" | "unknown" => (Op::IsNull, vec![left], false),
                 word @ ("true" | "false") => (Op::Is(word == "true"), vec![left], false),
-                "distinct" if self.sql.eat("from") => (Op::NotDistinct, vec![left, self.sum()?], true),
+                "distinct" if self.sql.eat("from") => {
+                    (Op::NotDistinct, vec![left, self.sum()?], true)
+                }
                 _ => return None,
             }
         } else if token.is("in") {
@@ -157,14 +175,26 @@ impl<'a> Parser<'a> {
             self.sql.expect("and")?;
             let high = vec![left, self.sum()?];
             // Neither half has SQL of its own.
-            let half = |symbol, args| Some(Tree { op: comparison(symbol)?, args, sql: start.since(start) });
+            let half = |symbol, args| {
+                Some(Tree {
+                    op: comparison(symbol)?,
+                    args,
+                    sql: start.since(start),
+                })
+            };
             (Op::And, vec![half(">=", low)?, half("<=", high)?], false)
         } else if token.is("like|~~|!~~") {
             let pattern = self.sum()?;
             let usual = (self.sql.syntax.dialect != Dialect::Firebird).then_some('\\');
-            let escape = if self.sql.eat("escape") { self.sql.take()?.value.chars().next() } else { usual };
+            let escape = if self.sql.eat("escape") {
+                self.sql.take()?.value.chars().next()
+            } else {
+                usual
+            };
             (Op::Like(escape), vec![left, pattern], false)
-        } else if token.is(PATTERN_OPERATORS) || token.is("similar|starting") && self.sql.eat("to|with") {
+        } else if token.is(PATTERN_OPERATORS)
+            || token.is("similar|starting") && self.sql.eat("to|with")
+        {
             (Op::Other(word), vec![left, self.sum()?], false)
         } else if self.sql.at("any|some|all (") {
             let is_all = self.sql.take()?.is("all");
@@ -172,11 +202,19 @@ impl<'a> Parser<'a> {
             let mut array = self.whole(inside)?;
             let is_in = array.op == Op::Array && token.is(if is_all { "<>|!=" } else { "=" });
             match is_in {
-                true => (Op::In, [vec![left], std::mem::take(&mut array.args)].concat(), is_all),
+                true => (
+                    Op::In,
+                    [vec![left], std::mem::take(&mut array.args)].concat(),
+                    is_all,
+                ),
                 false => (Op::Other(word), vec![left, array], false),
             }
         } else {
-            (comparison(&word).filter(|_| token.kind == Kind::Symbol)?, vec![left, self.sum()?], false)
+            (
+                comparison(&word).filter(|_| token.kind == Kind::Symbol)?,
+                vec![left, self.sum()?],
+                false,
+            )
         })
     }
 
@@ -212,7 +250,11 @@ impl<'a> Parser<'a> {
                 let kind = Type::read(&mut self.sql)?.0;
                 let is_array = self.sql.at("[") && self.sql.group().is_some();
                 let keeps = is_padded || is_array && tree.op == Op::Array;
-                tree = if keeps { tree } else { self.cast(tree, &kind, start) };
+                tree = if keeps {
+                    tree
+                } else {
+                    self.cast(tree, &kind, start)
+                };
                 tree.sql = self.sql.since(start);
             } else {
                 self.depth = depth;
@@ -223,7 +265,9 @@ impl<'a> Parser<'a> {
 
     fn cast(&self, mut tree: Tree<'a>, kind: &Type, start: Cursor<'a>) -> Tree<'a> {
         match (kind, &tree.op) {
-            (Type::Number, Op::Text(text) | Op::Number(text)) if text.parse::<i64>().is_ok() => tree.op = Op::Number(number(text).into()),
+            (Type::Number, Op::Text(text) | Op::Number(text)) if text.parse::<i64>().is_ok() => {
+                tree.op = Op::Number(number(text).into())
+            }
             // The other type is an enumeration, unless the text is compared with something unknown.
             (_, Op::Null) | (Type::Unknown | Type::Text(_), Op::Text(_)) => {}
             (Type::Text(_), _) => return self.node(Op::AsText, vec![tree], start),
@@ -250,15 +294,33 @@ impl<'a> Parser<'a> {
             Kind::Number => Op::Number(number(&token.value).into()),
             _ if token.is("null") => Op::Null,
             _ if token.is("true|false") => Op::Number(number(&token.value).into()),
-            _ if token.is("-") && next?.kind == Kind::Number => Op::Number(number(&format!("-{}", self.sql.take()?.value)).into()),
+            _ if token.is("-") && next?.kind == Kind::Number => {
+                Op::Number(number(&format!("-{}", self.sql.take()?.value)).into())
+            }
             _ if token.is("-|+|!|binary") => {
                 let inner = self.postfixed()?;
-                return Some(self.node(Op::Other(token.value.to_ascii_lowercase()), vec![inner], start));
+                return Some(self.node(
+                    Op::Other(token.value.to_ascii_lowercase()),
+                    vec![inner],
+                    start,
+                ));
             }
-            Kind::Word if is_prefix && token.value.starts_with('_') && !token.is("_binary") => Op::Text(self.sql.take()?.value.clone()),
-            Kind::Word if token.value.starts_with('_') && next.is_some_and(|next| next.value.starts_with("0x")) => {
-                let charset = Charset::named(&format!("{}:{}", start.syntax.dialect, &token.value[1..])).ok()?;
-                Op::Text(charset.decode(&hex::decode(&self.sql.take()?.value[2..]).ok()?).ok()?.into())
+            Kind::Word if is_prefix && token.value.starts_with('_') && !token.is("_binary") => {
+                Op::Text(self.sql.take()?.value.clone())
+            }
+            Kind::Word
+                if token.value.starts_with('_')
+                    && next.is_some_and(|next| next.value.starts_with("0x")) =>
+            {
+                let charset =
+                    Charset::named(&format!("{}:{}", start.syntax.dialect, &token.value[1..]))
+                        .ok()?;
+                Op::Text(
+                    charset
+                        .decode(&hex::decode(&self.sql.take()?.value[2..]).ok()?)
+                        .ok()?
+                        .into(),
+                )
             }
             Kind::Word if is_prefix => Op::Other(self.sql.take().map(|_| "literal".to_owned())?),
             Kind::Symbol => return None,
@@ -275,7 +337,11 @@ impl<'a> Parser<'a> {
     }
 
     fn case(&mut self, start: Cursor<'a>) -> Option<Tree<'a>> {
-        let subject = if self.sql.at("when") { None } else { Some(self.logic("or")?) };
+        let subject = if self.sql.at("when") {
+            None
+        } else {
+            Some(self.logic("or")?)
+        };
         let mut args = Vec::new();
         while self.sql.eat("when") {
             let when = self.logic("or")?;
@@ -286,7 +352,11 @@ impl<'a> Parser<'a> {
             self.sql.expect("then")?;
             args.push(self.logic("or")?);
         }
-        args.push(if self.sql.eat("else") { self.logic("or")? } else { self.node(Op::Null, Vec::new(), start) });
+        args.push(if self.sql.eat("else") {
+            self.logic("or")?
+        } else {
+            self.node(Op::Null, Vec::new(), start)
+        });
         self.sql.expect("end")?;
         Some(self.node(Op::Case, args, start))
     }
@@ -297,11 +367,16 @@ impl<'a> Parser<'a> {
             None | Some("pg_catalog") => name.name.to_ascii_lowercase(),
             Some(_) => name.to_string(),
         };
-        let mut trim = Op::Trim { start: !inside.at("trailing") && word != "rtrim", end: !inside.at("leading") && word != "ltrim" };
+        let mut trim = Op::Trim {
+            start: !inside.at("trailing") && word != "rtrim",
+            end: !inside.at("leading") && word != "ltrim",
+        };
         let mut args = if word == "trim" && inside.find("from").is_some() {
             inside.eat("both|leading|trailing");
             let unwanted = inside.until("from");
-            let parts = [inside.after(1), unwanted].into_iter().filter(|part| !part.is_empty());
+            let parts = [inside.after(1), unwanted]
+                .into_iter()
+                .filter(|part| !part.is_empty());
             parts.map(|part| self.whole(part)).collect::<Option<_>>()?
         } else if ["cast", "convert"].contains(&&*word) {
             vec![self.whole(inside.until("as|using|,"))?]
@@ -314,14 +389,19 @@ impl<'a> Parser<'a> {
             args
         };
         // The engines differ on whether several characters are a set or a string.
-        if args.get(1).is_some_and(|arg| !matches!(&arg.op, Op::Text(text) if text.chars().count() == 1)) {
+        if args
+            .get(1)
+            .is_some_and(|arg| !matches!(&arg.op, Op::Text(text) if text.chars().count() == 1))
+        {
             trim = Op::Other(word.clone());
         }
         let op = match (&*word, args.len()) {
             ("lower" | "lcase", 1) => Op::Lower,
             ("upper" | "ucase", 1) => Op::Upper,
             ("trim" | "ltrim" | "rtrim" | "btrim", 1 | 2) => trim,
-            ("concat", _) => Op::Concat { skips_null: !is_mysql },
+            ("concat", _) => Op::Concat {
+                skips_null: !is_mysql,
+            },
             ("concat_ws", 2..) => Op::Join,
             ("coalesce" | "ifnull", _) => Op::Coalesce,
             ("if" | "iif", 3) => Op::Case,
@@ -336,7 +416,9 @@ impl<'a> Parser<'a> {
             ("length" | "char_length" | "character_length", 1) => Op::CharLength,
             ("left", 2) => Op::Left,
             ("right", 2) => Op::Right,
-            ("substring" | "substr" | "mid", 2 | 3) if !matches!(args[1].op, Op::Text(_)) => Op::Substring,
+            ("substring" | "substr" | "mid", 2 | 3) if !matches!(args[1].op, Op::Text(_)) => {
+                Op::Substring
+            }
             _ => Op::Other(word),
         };
         Some(self.node(op, args, start))

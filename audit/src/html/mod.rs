@@ -46,7 +46,8 @@ impl Display for Value<'_> {
         let Some(text) = self.0 else {
             return f.write_str("<i>NULL</i>");
         };
-        let inside = text.len() - text.trim_start_matches(' ').len()..text.trim_end_matches(' ').len();
+        let inside =
+            text.len() - text.trim_start_matches(' ').len()..text.trim_end_matches(' ').len();
         let len = text.chars().count();
         f.write_str("<bdi class=\"value\">")?;
         // The end of a long value stays, since that is where spaces trail.
@@ -77,17 +78,28 @@ impl Display for Page<'_> {
              <header class=\"{verdict}\">\n<p class=\"title\">Collation audit</p>\n<h1>Verdict: {verdict}</h1>\n<p>{}</p>\n</header>\n<dl>",
             Text(&report.meaning)
         )?;
-        report.facts.iter().try_for_each(|(title, text)| writeln!(f, "<dt>{title}</dt><dd>{}</dd>", Text(text)))?;
+        report
+            .facts
+            .iter()
+            .try_for_each(|(title, text)| writeln!(f, "<dt>{title}</dt><dd>{}</dd>", Text(text)))?;
         f.write_str("</dl>\n")?;
         list(f, "Errors", report.errors)?;
         tables(f, report.tables, report.findings)?;
         if !report.findings.is_empty() {
             f.write_str("<h2>Findings</h2>\n")?;
         }
-        report.findings.iter().zip(1..).try_for_each(|(own, number)| finding(f, own, number))?;
+        report
+            .findings
+            .iter()
+            .zip(1..)
+            .try_for_each(|(own, number)| finding(f, own, number))?;
         list(f, "Not judged", &report.unjudged)?;
         list(f, "Notes", report.caveats)?;
-        writeln!(f, "<footer>Written by Collatrix {}. The verdict holds for the rows as they were when they were read.</footer>\n</body>\n</html>", env!("CARGO_PKG_VERSION"))
+        writeln!(
+            f,
+            "<footer>Written by Collatrix {}. The verdict holds for the rows as they were when they were read.</footer>\n</body>\n</html>",
+            env!("CARGO_PKG_VERSION")
+        )
     }
 }
 
@@ -96,7 +108,9 @@ fn list(f: &mut fmt::Formatter<'_>, title: &str, items: &[impl Display]) -> fmt:
         return Ok(());
     }
     writeln!(f, "<h2>{title}</h2>\n<ul>")?;
-    items.iter().try_for_each(|item| writeln!(f, "<li>{}</li>", Text(&item.to_string())))?;
+    items
+        .iter()
+        .try_for_each(|item| writeln!(f, "<li>{}</li>", Text(&item.to_string())))?;
     f.write_str("</ul>\n")
 }
 
@@ -109,19 +123,37 @@ fn tables(f: &mut fmt::Formatter<'_>, tables: &[TableReport], findings: &[Findin
          <th class=\"number\">Columns to move</th><th>From</th><th>Verdict</th></tr></thead>\n<tbody>\n",
     )?;
     let mut by_table = std::collections::HashMap::<_, Vec<_>>::new();
-    findings.iter().zip(1..).for_each(|(own, number)| by_table.entry(&own.table).or_default().push((own.kind, number)));
+    findings.iter().zip(1..).for_each(|(own, number)| {
+        by_table
+            .entry(&own.table)
+            .or_default()
+            .push((own.kind, number))
+    });
     let mut tables = Vec::from_iter(tables);
-    tables.sort_by_key(|table| (table.verdict() != Verdict::Findings, table.verdict() == Verdict::Safe));
+    tables.sort_by_key(|table| {
+        (
+            table.verdict() != Verdict::Findings,
+            table.verdict() == Verdict::Safe,
+        )
+    });
     for table in tables {
-        let (rows, from, verdict) = (table.rows.map_or("–".to_owned(), number), table.from.join(", "), table.verdict());
+        let (rows, from, verdict) = (
+            table.rows.map_or("–".to_owned(), number),
+            table.from.join(", "),
+            table.verdict(),
+        );
         write!(
             f,
             "<tr><td><bdi>{}</bdi></td><td class=\"number\">{rows}</td><td class=\"number\">{}</td><td>{}</td><td><b class=\"{verdict}\">{verdict}</b>",
-            Text(&table.name), table.columns, Text(&from)
+            Text(&table.name),
+            table.columns,
+            Text(&from)
         )?;
         let mut own = by_table.remove(&table.name).unwrap_or_default();
         own.dedup_by_key(|(kind, _)| *kind);
-        own.iter().try_for_each(|(kind, number)| write!(f, " <a href=\"#finding-{number}\">{kind}</a>"))?;
+        own.iter().try_for_each(|(kind, number)| {
+            write!(f, " <a href=\"#finding-{number}\">{kind}</a>")
+        })?;
         f.write_str("</td></tr>\n")?;
     }
     f.write_str("</tbody>\n</table>\n")
@@ -129,18 +161,31 @@ fn tables(f: &mut fmt::Formatter<'_>, tables: &[TableReport], findings: &[Findin
 
 fn finding(f: &mut fmt::Formatter<'_>, finding: &Finding, number: usize) -> fmt::Result {
     let (kind, object) = (finding.kind, Text(&finding.object));
-    writeln!(f, "<section id=\"finding-{number}\">\n<h3>{number}. <bdi>{object}</bdi> <b class=\"findings\">{kind}</b></h3>")?;
+    writeln!(
+        f,
+        "<section id=\"finding-{number}\">\n<h3>{number}. <bdi>{object}</bdi> <b class=\"findings\">{kind}</b></h3>"
+    )?;
     writeln!(f, "<p class=\"message\">{}.</p>", Text(&finding.message))?;
     if !finding.examples.is_empty() {
         f.write_str("<ul class=\"examples\">\n")?;
-        finding.examples.iter().try_for_each(|own| example(f, own))?;
+        finding
+            .examples
+            .iter()
+            .try_for_each(|own| example(f, own))?;
         f.write_str("</ul>\n")?;
     }
     writeln!(f, "<p><strong>Remedy.</strong> {}</p>", Text(&finding.fix))?;
     // A query is copied and run, so it has all its characters.
-    for query in finding.query.iter().map(|query| query.replace('&', "&amp;").replace('<', "&lt;")) {
+    for query in finding
+        .query
+        .iter()
+        .map(|query| query.replace('&', "&amp;").replace('<', "&lt;"))
+    {
         let open = if query.len() < 400 { " open" } else { "" };
-        writeln!(f, "<details{open}><summary>The query that finds the rows</summary><pre>{query}</pre></details>")?;
+        writeln!(
+            f,
+            "<details{open}><summary>The query that finds the rows</summary><pre>{query}</pre></details>"
+        )?;
     }
     f.write_str("</section>\n")
 }
@@ -149,9 +194,18 @@ fn example(f: &mut fmt::Formatter<'_>, example: &Example) -> fmt::Result {
     f.write_str("<li>")?;
     for row in &example.rows {
         f.write_str("<span class=\"row\">")?;
-        row.values.iter().try_for_each(|value| write!(f, "{} ", Value(value.as_deref())))?;
+        row.values
+            .iter()
+            .try_for_each(|value| write!(f, "{} ", Value(value.as_deref())))?;
         write!(f, "<small><bdi>{}</bdi></small></span> ", Text(&row.key))?;
     }
-    example.repaired.iter().try_for_each(|text| write!(f, "→ {} ", Value(Some(text))))?;
-    writeln!(f, "<span class=\"note\">{}</span></li>", Text(&example.note))
+    example
+        .repaired
+        .iter()
+        .try_for_each(|text| write!(f, "→ {} ", Value(Some(text))))?;
+    writeln!(
+        f,
+        "<span class=\"note\">{}</span></li>",
+        Text(&example.note)
+    )
 }

@@ -124,21 +124,51 @@ impl Auditor {
         change.only_target()?;
         let mut database = db::connect(url)?;
         let mut reader = Reader::new(database.dialect());
-        database.describe(&mut reader).within("cannot read the database's catalog")?;
+        database
+            .describe(&mut reader)
+            .within("cannot read the database's catalog")?;
         let (schema, server) = (reader.finish(), database.version().to_owned());
         let source = format!("{server}, {}", database.name()?);
-        let origin = Origin { server, source, error: database.check_visibility().err() };
-        let sends_hex = schema.dialect == Dialect::Postgres && !schema.encoding.is_some_and(is_utf8);
-        self.audit(&schema, &mut Server { database, sends_hex }, origin, change)
+        let origin = Origin {
+            server,
+            source,
+            error: database.check_visibility().err(),
+        };
+        let sends_hex =
+            schema.dialect == Dialect::Postgres && !schema.encoding.is_some_and(is_utf8);
+        self.audit(
+            &schema,
+            &mut Server {
+                database,
+                sends_hex,
+            },
+            origin,
+            change,
+        )
     }
 
     /// Audits a dump with its rows. `encoding` is its charset, where it states none and is not UTF-8.
     ///
     /// A dump that is cut short has a report on all that came before, with a
     /// [`failure`](DatabaseReport::failure).
-    pub fn migrate_dump(&self, dump: Source, from: Dialect, encoding: Option<Charset>, change: &Move) -> Result<DatabaseReport> {
-        if ![Dialect::Mysql, Dialect::Mariadb, Dialect::Postgres, Dialect::Firebird].contains(&from) {
-            let hint = format!("audit one of mysql, mariadb, postgres or firebird; or a file of values, with --from {from}:NAME");
+    pub fn migrate_dump(
+        &self,
+        dump: Source,
+        from: Dialect,
+        encoding: Option<Charset>,
+        change: &Move,
+    ) -> Result<DatabaseReport> {
+        if ![
+            Dialect::Mysql,
+            Dialect::Mariadb,
+            Dialect::Postgres,
+            Dialect::Firebird,
+        ]
+        .contains(&from)
+        {
+            let hint = format!(
+                "audit one of mysql, mariadb, postgres or firebird; or a file of values, with --from {from}:NAME"
+            );
             return Err(InvalidOption.hinted(format!("a dump of {from} cannot be audited"), hint));
         }
         let (mut reader, to) = (Reader::new(from), change.only_target()?);
@@ -151,35 +181,81 @@ impl Auditor {
             reader.assumed = Some((assumed.name().to_owned(), assumed.info().charset()));
         }
         let name = dump.name().to_owned();
-        let mut dumped = dump::read(Dump::new(dump, encoding)?, reader, self.catalog(), &change.budget);
-        let (schema, error) = (dumped.schema, dumped.error.map(|error| change.budget.explain(error)));
+        let mut dumped = dump::read(
+            Dump::new(dump, encoding)?,
+            reader,
+            self.catalog(),
+            &change.budget,
+        );
+        let (schema, error) = (
+            dumped.schema,
+            dumped.error.map(|error| change.budget.explain(error)),
+        );
         if let Some(error) = error.as_ref().filter(|_| schema.tables.is_empty()) {
             return Err(error.clone());
         }
-        let version = schema.version.map(|(major, minor)| format!(" {major}.{minor}"));
+        let version = schema
+            .version
+            .map(|(major, minor)| format!(" {major}.{minor}"));
         let server = format!("{}{}", engine(schema.dialect), version.unwrap_or_default());
         let source = format!("{name}, a dump of {server}");
-        self.audit(&schema, &mut dumped.rows, Origin { server, source, error }, change)
+        self.audit(
+            &schema,
+            &mut dumped.rows,
+            Origin {
+                server,
+                source,
+                error,
+            },
+            change,
+        )
     }
 
-    fn audit(&self, schema: &Schema, rows: &mut dyn Rows, origin: Origin, change: &Move) -> Result<DatabaseReport> {
+    fn audit(
+        &self,
+        schema: &Schema,
+        rows: &mut dyn Rows,
+        origin: Origin,
+        change: &Move,
+    ) -> Result<DatabaseReport> {
         let mut notes = Notes::new(schema.dialect, &change.budget);
         notes.gaps.clone_from(&schema.gaps);
         let plan = Plan::new(self, schema, change, &mut notes)?;
         let mut errors = Vec::from_iter(origin.error);
-        let counts = checks::run(&plan, change, self.observer(), rows, &mut notes, &mut errors);
+        let counts = checks::run(
+            &plan,
+            change,
+            self.observer(),
+            rows,
+            &mut notes,
+            &mut errors,
+        );
         plan.tell(&mut notes);
         let tables = tables(&plan, &counts, &notes);
         errors.extend(nothing_judged(&plan, &tables, &notes).filter(|_| errors.is_empty()));
-        notes.findings.sort_by(|a, b| (a.table.is_empty(), &a.table, a.kind).cmp(&(b.table.is_empty(), &b.table, b.kind)));
-        let mut summary = Totals { tables: tables.len(), ..Totals::default() };
-        notes.indexes.iter().for_each(|index| summary.rows.add(&index.key.summary));
+        notes.findings.sort_by(|a, b| {
+            (a.table.is_empty(), &a.table, a.kind).cmp(&(b.table.is_empty(), &b.table, b.kind))
+        });
+        let mut summary = Totals {
+            tables: tables.len(),
+            ..Totals::default()
+        };
+        notes
+            .indexes
+            .iter()
+            .for_each(|index| summary.rows.add(&index.key.summary));
         let mut report = DatabaseReport {
-            verdict: Verdict::of(!notes.findings.is_empty(), notes.gaps.is_empty() && errors.is_empty()),
+            verdict: Verdict::of(
+                !notes.findings.is_empty(),
+                notes.gaps.is_empty() && errors.is_empty(),
+            ),
             date: today(),
             server: origin.server,
             source: origin.source,
-            target: plan.open(&plan.to).filter(|_| plan.to.parse::<Dialect>().is_err()).map_or(plan.to.clone(), |to| to.name().to_owned()),
+            target: plan
+                .open(&plan.to)
+                .filter(|_| plan.to.parse::<Dialect>().is_err())
+                .map_or(plan.to.clone(), |to| to.name().to_owned()),
             in_place: plan.is_in_place,
             scope: plan.scope.describe(),
             summary,
@@ -198,25 +274,50 @@ impl Auditor {
 
 /// The tables in scope. A partition counts with its root.
 fn tables(plan: &Plan<'_>, counts: &HashMap<usize, u64>, notes: &Notes) -> Vec<TableReport> {
-    let (schema, mut reports, mut roots) = (plan.schema, BTreeMap::new(), HashMap::new());
+    let (schema, mut reports, mut roots) = (
+        plan.schema,
+        BTreeMap::<usize, TableReport>::new(),
+        HashMap::<String, usize>::new(),
+    );
     for (at, table) in schema.tables.iter().enumerate() {
-        roots.insert(table.name.to_string(), schema.lineage(at).last().unwrap_or(at));
+        roots.insert(
+            table.name.to_string(),
+            schema.lineage(at).last().unwrap_or(at),
+        );
         let mut from = Vec::from_iter(plan.moving(at).map(|(.., own)| {
-            if own.is_guess { "default".to_owned() } else { own.collations[0].info().bare_name().replace("+trim", "") }
+            if own.is_guess {
+                "default".to_owned()
+            } else {
+                own.collations[0].info().bare_name().replace("+trim", "")
+            }
         }));
         let columns = from.len();
         from.sort();
         from.dedup();
-        let is_chosen = table.columns.iter().any(|column| plan.scope.has_column(table, &column.name));
+        let is_chosen = table
+            .columns
+            .iter()
+            .any(|column| plan.scope.has_column(table, &column.name));
         if table.partition_of.is_none() && !table.is_external && (is_chosen || columns > 0) {
             let (name, rows) = (table.name.to_string(), counts.get(&at).copied());
-            reports.insert(at, TableReport { name, rows, columns, from, findings: 0, unjudged: 0 });
+            reports.insert(
+                at,
+                TableReport {
+                    name,
+                    rows,
+                    columns,
+                    from,
+                    findings: 0,
+                    unjudged: 0,
+                },
+            );
         }
     }
     let findings = notes.findings.iter().map(|finding| (&finding.table, true));
     for (table, is_finding) in findings.chain(notes.gaps.iter().map(|gap| (&gap.table, false))) {
         if let Some(report) = roots.get(table).and_then(|root| reports.get_mut(root)) {
-            *if is_finding { &mut report.findings } else { &mut report.unjudged } += 1;
+            report.findings += usize::from(is_finding);
+            report.unjudged += usize::from(!is_finding);
         }
     }
     reports.into_values().collect()
@@ -225,13 +326,24 @@ fn tables(plan: &Plan<'_>, counts: &HashMap<usize, u64>, notes: &Notes) -> Vec<T
 fn nothing_judged(plan: &Plan<'_>, tables: &[TableReport], notes: &Notes) -> Option<Error> {
     if plan.schema.tables.is_empty() {
         let hint = notes.gaps.iter().find(|gap| gap.line.is_some());
-        let hint = hint.map_or("check the database's name, or that the file is a dump of it".to_owned(), Gap::to_string);
+        let hint = hint.map_or(
+            "check the database's name, or that the file is a dump of it".to_owned(),
+            Gap::to_string,
+        );
         return Some(NothingJudged.hinted("there is no table, so nothing was judged", hint));
     } else if tables.is_empty() {
-        return Some(NothingJudged.hinted("no table is in scope, so nothing was judged", "see --only and --except"));
+        return Some(NothingJudged.hinted(
+            "no table is in scope, so nothing was judged",
+            "see --only and --except",
+        ));
     }
-    let has_collation = |at| (0..plan.schema.tables[at].columns.len()).any(|column| plan.column(at, column).is_some());
+    let has_collation = |at: usize| {
+        (0..plan.schema.tables[at].columns.len()).any(|column| plan.column(at, column).is_some())
+    };
     let first = notes.gaps.iter().find(|gap| !gap.table.is_empty());
     let first = first.filter(|_| !(0..plan.schema.tables.len()).any(has_collation))?;
-    Some(NothingJudged.hinted("no column's collation is known, so nothing was judged", first))
+    Some(NothingJudged.hinted(
+        "no column's collation is known, so nothing was judged",
+        first,
+    ))
 }

@@ -101,11 +101,20 @@ pub struct Gap {
 }
 
 fn object(table: &Table, part: &str) -> String {
-    if part.is_empty() { table.name.to_string() } else { format!("{}.{part}", table.name) }
+    if part.is_empty() {
+        table.name.to_string()
+    } else {
+        format!("{}.{part}", table.name)
+    }
 }
 
 impl Finding {
-    pub(crate) fn new(kind: FindingKind, object: impl Display, message: impl Display, fix: impl Display) -> Self {
+    pub(crate) fn new(
+        kind: FindingKind,
+        object: impl Display,
+        message: impl Display,
+        fix: impl Display,
+    ) -> Self {
         Self {
             kind,
             object: object.to_string(),
@@ -119,16 +128,35 @@ impl Finding {
     }
 
     /// One about a part of a table.
-    pub(crate) fn on(kind: FindingKind, table: &Table, part: &str, message: impl Display, fix: impl Display) -> Self {
-        Self { table: table.name.to_string(), ..Self::new(kind, object(table, part), message, fix) }
+    pub(crate) fn on(
+        kind: FindingKind,
+        table: &Table,
+        part: &str,
+        message: impl Display,
+        fix: impl Display,
+    ) -> Self {
+        Self {
+            table: table.name.to_string(),
+            ..Self::new(kind, object(table, part), message, fix)
+        }
     }
 }
 
 impl Example {
     /// One of texts that stand in a definition.
-    pub(crate) fn of_texts<'a>(texts: impl IntoIterator<Item = &'a str>, note: impl Display) -> Self {
-        let row = |text: &str| ExampleRow { key: String::new(), values: vec![Some(text.to_owned())] };
-        Self { rows: texts.into_iter().map(row).collect(), note: note.to_string(), repaired: None }
+    pub(crate) fn of_texts<'a>(
+        texts: impl IntoIterator<Item = &'a str>,
+        note: impl Display,
+    ) -> Self {
+        let row = |text: &str| ExampleRow {
+            key: String::new(),
+            values: vec![Some(text.to_owned())],
+        };
+        Self {
+            rows: texts.into_iter().map(row).collect(),
+            note: note.to_string(),
+            repaired: None,
+        }
     }
 }
 
@@ -136,30 +164,58 @@ impl Example {
 impl Display for Example {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let row = |row: &ExampleRow| {
-            let values = Vec::from_iter(row.values.iter().map(|value| value.as_deref().map_or("NULL".into(), quoted)));
-            let values = if values.len() == 1 { values.concat() } else { format!("[{}]", values.join(", ")) };
-            if row.key.is_empty() { values } else { format!("{values} ({})", visible(&row.key)) }
+            let values = Vec::from_iter(
+                row.values
+                    .iter()
+                    .map(|value| value.as_deref().map_or("NULL".into(), quoted)),
+            );
+            let values = if values.len() == 1 {
+                values.concat()
+            } else {
+                format!("[{}]", values.join(", "))
+            };
+            if row.key.is_empty() {
+                values
+            } else {
+                format!("{values} ({})", visible(&row.key))
+            }
         };
         f.write_str(&Vec::from_iter(self.rows.iter().map(row)).join(", "))?;
-        self.repaired.iter().try_for_each(|text| write!(f, " → {}", quoted(text)))?;
-        if self.note.is_empty() { Ok(()) } else { write!(f, ": {}", visible(&self.note)) }
+        self.repaired
+            .iter()
+            .try_for_each(|text| write!(f, " → {}", quoted(text)))?;
+        if self.note.is_empty() {
+            Ok(())
+        } else {
+            write!(f, ": {}", visible(&self.note))
+        }
     }
 }
 
 impl Gap {
     pub(crate) fn new(object: impl Display, reason: impl Display) -> Self {
-        Self { object: object.to_string(), reason: reason.to_string(), ..Self::default() }
+        Self {
+            object: object.to_string(),
+            reason: reason.to_string(),
+            ..Self::default()
+        }
     }
 
     /// One in a part of a table.
     pub(crate) fn on(table: &Table, part: &str, reason: impl Display) -> Self {
-        Self { table: table.name.to_string(), index: part.to_owned(), ..Self::new(object(table, part), reason) }
+        Self {
+            table: table.name.to_string(),
+            index: part.to_owned(),
+            ..Self::new(object(table, part), reason)
+        }
     }
 }
 
 impl Display for Gap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.line.iter().try_for_each(|line| write!(f, "line {line}: "))?;
+        self.line
+            .iter()
+            .try_for_each(|line| write!(f, "line {line}: "))?;
         if !self.object.is_empty() {
             write!(f, "{}: ", self.object)?;
         }

@@ -102,12 +102,19 @@ impl Move {
     fn only_target(&self) -> Result<&str> {
         let [to] = &self.to[..] else {
             let cause = format!("--to is given {}", count(self.to.len() as u64, "time"));
-            return Err(InvalidOption.hinted(cause, "for a database, give one collation or dialect"));
+            return Err(
+                InvalidOption.hinted(cause, "for a database, give one collation or dialect")
+            );
         };
         Ok(to)
     }
 
-    pub(crate) fn migration<'a>(&self, columns: &[Column], memory: usize, observer: &'a Observer) -> Migration<'a> {
+    pub(crate) fn migration<'a>(
+        &self,
+        columns: &[Column],
+        memory: usize,
+        observer: &'a Observer,
+    ) -> Migration<'a> {
         let key = columns.iter().map(|column| {
             let Some([from, to]) = &column.collations else {
                 return KeyColumn::opaque();
@@ -123,7 +130,12 @@ impl Move {
 
 impl KeyReport {
     /// Finishes a migration whose rows have all been pushed. `look` sees each finding before it is kept.
-    pub(crate) fn new(columns: &[Column], migration: Migration, spool: &Spool, mut look: impl FnMut(&mut KeyFinding)) -> Result<Self> {
+    pub(crate) fn new(
+        columns: &[Column],
+        migration: Migration,
+        spool: &Spool,
+        mut look: impl FnMut(&mut KeyFinding),
+    ) -> Result<Self> {
         // KeyFindings come kind by kind, so those of one kind lie side by side.
         let (start, mut lengths) = (spool.end()?, [0; 4]);
         let summary = migration.finish(|mut finding| {

@@ -6,8 +6,8 @@ use collatrix::{Collation, Dialect, Fidelity};
 
 use crate::{Auditor, Result};
 
-pub struct Moves<'a> {
-    auditor: &'a Auditor,
+#[derive(Default)]
+pub struct Moves {
     /// By the two names that were asked for, since a search for a target is slow.
     known: HashMap<[String; 2], [Collation; 2]>,
     /// What the targets that were chosen cannot do.
@@ -16,35 +16,26 @@ pub struct Moves<'a> {
     pub doubts: BTreeSet<String>,
 }
 
-impl<'a> Moves<'a> {
-    pub fn new(auditor: &'a Auditor) -> Self {
-        Self {
-            auditor,
-            known: HashMap::new(),
-            caveats: Vec::new(),
-            doubts: BTreeSet::new(),
-        }
-    }
-
+impl Moves {
     /// The source, and the collation that `to` names, or the closest in the dialect that it names.
-    pub fn get(&mut self, from: &str, to: &str) -> Result<[Collation; 2]> {
+    pub fn get(&mut self, auditor: &Auditor, from: &str, to: &str) -> Result<[Collation; 2]> {
         let names = [from, to].map(str::to_owned);
         if let Some(known) = self.known.get(&names) {
             return Ok(known.clone());
         }
-        let source = self.auditor.collation(from)?;
+        let source = auditor.collation(from)?;
         let target = match to.parse::<Dialect>() {
             Ok(dialect) => {
-                let found = self.auditor.catalog().equivalent(&source, dialect)?;
+                let found = auditor.catalog().equivalent(&source, dialect)?;
                 let (from, to) = (source.name(), found.collation.name());
                 let caveats = found
                     .caveats
                     .iter()
                     .map(|caveat| format!("{from} → {to}: {caveat}"));
                 self.caveats.extend(caveats);
-                self.auditor.collation(to)?
+                auditor.collation(to)?
             }
-            Err(_) => self.auditor.collation(to)?,
+            Err(_) => auditor.collation(to)?,
         };
         let both = [source, target];
         let approximate = both

@@ -48,8 +48,12 @@ impl Notes {
 
     pub fn find(&mut self, finding: Finding) {
         let rows = finding.examples.iter().flat_map(|example| &example.rows);
-        let values = rows.map(|row| 200 + row.key.len() + row.values.iter().flatten().map(String::len).sum::<usize>());
-        self.room = self.room.saturating_sub(values.sum::<usize>() + finding.query.as_ref().map_or(0, String::len));
+        let values = rows.map(|row| {
+            200 + row.key.len() + row.values.iter().flatten().map(String::len).sum::<usize>()
+        });
+        self.room = self
+            .room
+            .saturating_sub(values.sum::<usize>() + finding.query.as_ref().map_or(0, String::len));
         self.findings.push(finding);
     }
 

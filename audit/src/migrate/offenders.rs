@@ -30,11 +30,19 @@ impl Namer {
     pub fn new(reading: &mut Reading<'_, '_>, columns: &[usize]) -> Self {
         let table = reading.table;
         let mut place = |columns: &[usize]| {
-            let named = columns.iter().filter(|at| table.row_end.as_ref() != Some(&table.columns[**at].name));
+            let named = columns
+                .iter()
+                .filter(|at| table.row_end.as_ref() != Some(&table.columns[**at].name));
             Vec::from_iter(named.map(|at| (*at, reading.column(*at, false))))
         };
-        let stored = columns.iter().copied().filter(|at| table.columns[*at].generated.is_none());
-        Self { key: place(&table.row_key()), values: place(&Vec::from_iter(stored)) }
+        let stored = columns
+            .iter()
+            .copied()
+            .filter(|at| table.columns[*at].generated.is_none());
+        Self {
+            key: place(&table.row_key()),
+            values: place(&Vec::from_iter(stored)),
+        }
     }
 
     /// Replaces `packed` with a row's name, in a form that can go through a sort. Each column has its
@@ -42,11 +50,17 @@ impl Namer {
     #[inline]
     pub fn pack(&self, row: &[Cell<'_>], packed: &mut String) {
         packed.clear();
-        let has_key = !self.key.is_empty() && self.key.iter().all(|(_, field)| row[*field] != Cell::Unknown);
+        let has_key = !self.key.is_empty()
+            && self
+                .key
+                .iter()
+                .all(|(_, field)| row[*field] != Cell::Unknown);
         for (at, field) in if has_key { &self.key } else { &self.values } {
             let _ = match &row[*field] {
                 Cell::Text(text) => write!(packed, "{at}t{}:{text}", text.len()),
-                Cell::Invalid(bytes) => write!(packed, "{at}x{}:{}", 2 * bytes.len(), quote::hex(bytes)),
+                Cell::Invalid(bytes) => {
+                    write!(packed, "{at}x{}:{}", 2 * bytes.len(), quote::hex(bytes))
+                }
                 Cell::Null => write!(packed, "{at}n0:"),
                 Cell::Unknown => Ok(()),
             };
@@ -73,20 +87,33 @@ fn unpack(mut packed: &str) -> impl Iterator<Item = (usize, char, &str)> {
 /// A row's name for people, as in `id 5`.
 pub fn label(table: &Table, packed: &str) -> String {
     let part = |(at, kind, value): (usize, char, &str)| {
-        let value = if kind == 'n' { "NULL".to_owned() } else { cut(value, MOST_CHARS / 10) };
+        let value = if kind == 'n' {
+            "NULL".to_owned()
+        } else {
+            cut(value, MOST_CHARS / 10)
+        };
         format!("{} {value}", table.columns[at].name)
     };
     Vec::from_iter(unpack(packed).map(part)).join(", ")
 }
 
 fn cut(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    text.char_indices()
+        .nth(most)
+        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// A query for the rows of a table that meet a condition.
 pub fn select(dialect: Dialect, table: &Table, condition: &str) -> String {
-    let history = if table.row_end.is_some() { " FOR SYSTEM_TIME ALL" } else { "" };
-    format!("SELECT * FROM {}{history} WHERE {condition}", table.name.sql(dialect))
+    let history = if table.row_end.is_some() {
+        " FOR SYSTEM_TIME ALL"
+    } else {
+        ""
+    };
+    format!(
+        "SELECT * FROM {}{history} WHERE {condition}",
+        table.name.sql(dialect)
+    )
 }
 
 /// The rows that one check has found so far.
@@ -101,7 +128,13 @@ pub struct Offenders<'a> {
 
 impl<'a> Offenders<'a> {
     pub fn new(table: &'a Table) -> Self {
-        Self { table, rows: 0, examples: Vec::new(), listed: Vec::new(), listed_bytes: 0 }
+        Self {
+            table,
+            rows: 0,
+            examples: Vec::new(),
+            listed: Vec::new(),
+            listed_bytes: 0,
+        }
     }
 
     fn is_listing(&self) -> bool {
@@ -109,7 +142,12 @@ impl<'a> Offenders<'a> {
     }
 
     /// Adds a row. `explain` gives its values and what is wrong with them.
-    pub fn add(&mut self, namer: &Namer, row: &[Cell<'_>], explain: impl FnOnce() -> (Vec<Option<String>>, String)) -> Option<&mut Example> {
+    pub fn add(
+        &mut self,
+        namer: &Namer,
+        row: &[Cell<'_>],
+        explain: impl FnOnce() -> (Vec<Option<String>>, String),
+    ) -> Option<&mut Example> {
         if self.examples.len() < MOST_EXAMPLES {
             let (values, note) = explain();
             self.add_group([(namer.packed(row), values)], 1, note);
@@ -121,13 +159,27 @@ impl<'a> Offenders<'a> {
     }
 
     /// Adds `size` rows that belong together, of which some are given by packed name and values.
-    pub fn add_group(&mut self, rows: impl IntoIterator<Item = (String, Vec<Option<String>>)>, size: u64, note: String) {
+    pub fn add_group(
+        &mut self,
+        rows: impl IntoIterator<Item = (String, Vec<Option<String>>)>,
+        size: u64,
+        note: String,
+    ) {
         const MOST_ROWS: usize = 6;
-        let mut example = Example { note, ..Example::default() };
+        let mut example = Example {
+            note,
+            ..Example::default()
+        };
         for (packed, values) in rows {
             if self.examples.len() < MOST_EXAMPLES && example.rows.len() < MOST_ROWS {
-                let values = values.iter().map(|value| Some(cut(value.as_ref()?, MOST_CHARS))).collect();
-                example.rows.push(ExampleRow { key: label(self.table, &packed), values });
+                let values = values
+                    .iter()
+                    .map(|value| Some(cut(value.as_ref()?, MOST_CHARS)))
+                    .collect();
+                example.rows.push(ExampleRow {
+                    key: label(self.table, &packed),
+                    values,
+                });
             }
             if self.is_listing() {
                 self.listed_bytes += packed.len();
@@ -135,7 +187,8 @@ impl<'a> Offenders<'a> {
             }
         }
         self.rows += size;
-        self.examples.extend((!example.rows.is_empty()).then_some(example));
+        self.examples
+            .extend((!example.rows.is_empty()).then_some(example));
     }
 
     /// Gives a finding its rows, and reports it if there are any.
@@ -158,27 +211,45 @@ impl<'a> Offenders<'a> {
         // The left side of an equation, and its right unless that is NULL.
         let equation = |(at, kind, value): (usize, char, &str)| {
             let column = &self.table.columns[at];
-            let (name, text) = (quote::name(dialect, &column.name), quote::text(dialect, value));
+            let (name, text) = (
+                quote::name(dialect, &column.name),
+                quote::text(dialect, value),
+            );
             match (kind, &column.kind) {
                 ('n', _) => (name, None),
-                ('x', _) if dialect == Dialect::Postgres => {
-                    (format!("convert_to({name}, getdatabaseencoding())"), Some(format!("decode({text}, 'hex')")))
-                }
+                ('x', _) if dialect == Dialect::Postgres => (
+                    format!("convert_to({name}, getdatabaseencoding())"),
+                    Some(format!("decode({text}, 'hex')")),
+                ),
                 ('x', _) if is_mysql(dialect) => (format!("HEX({name})"), Some(text)),
                 ('x', _) | (_, Type::Binary) => (name, Some(format!("x{text}"))),
-                (_, Type::Number) if dialect != Dialect::Postgres && value.parse::<f64>().is_ok() => (name, Some(value.to_owned())),
-                // The column's own collation would find more rows than these.
-                _ if is_mysql(dialect) && column.kind.is_text() && !key.contains(&at) => {
-                    (format!("CAST(CONVERT({name} USING utf8mb4) AS BINARY)"), Some(text))
+                (_, Type::Number)
+                    if dialect != Dialect::Postgres && value.parse::<f64>().is_ok() =>
+                {
+                    (name, Some(value.to_owned()))
                 }
+                // The column's own collation would find more rows than these.
+                _ if is_mysql(dialect) && column.kind.is_text() && !key.contains(&at) => (
+                    format!("CAST(CONVERT({name} USING utf8mb4) AS BINARY)"),
+                    Some(text),
+                ),
                 _ => (name, Some(text)),
             }
         };
-        let mut rows = Vec::from_iter(self.listed.iter().map(|packed| Vec::from_iter(unpack(packed).map(equation))));
+        let mut rows = Vec::from_iter(
+            self.listed
+                .iter()
+                .map(|packed| Vec::from_iter(unpack(packed).map(equation))),
+        );
         rows.retain(|row| !row.is_empty());
         rows.dedup();
         let left = &rows.first()?[0].0;
-        let single = rows.iter().map(|row| row[0].1.as_deref().filter(|_| row.len() == 1 && row[0].0 == *left));
+        let single = rows.iter().map(|row| {
+            row[0]
+                .1
+                .as_deref()
+                .filter(|_| row.len() == 1 && row[0].0 == *left)
+        });
         let condition = match single.collect::<Option<Vec<_>>>() {
             Some(values) => format!("{left} IN ({})", values.join(", ")),
             None => {
@@ -186,11 +257,19 @@ impl<'a> Offenders<'a> {
                     Some(right) => format!("{left} = {right}"),
                     None => format!("{left} IS NULL"),
                 };
-                Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().map(part)).join(" AND "))).join(" OR ")
+                Vec::from_iter(
+                    rows.iter()
+                        .map(|row| Vec::from_iter(row.iter().map(part)).join(" AND ")),
+                )
+                .join(" OR ")
             }
         };
         let is_cut = (self.listed.len() as u64) < self.rows;
-        let note = if is_cut { format!(" /* the first {} */", self.listed.len()) } else { String::new() };
+        let note = if is_cut {
+            format!(" /* the first {} */", self.listed.len())
+        } else {
+            String::new()
+        };
         Some(select(dialect, self.table, &condition) + &note)
     }
 }

@@ -46,7 +46,11 @@ impl ColumnMove {
     pub fn operand(&self, side: Side) -> Operand {
         let yields = self.is_default && (side == Side::Before || !self.moves);
         let collation = self.collations[side as usize].clone();
-        if yields { Operand::literal(collation) } else { Operand::column(collation) }
+        if yields {
+            Operand::literal(collation)
+        } else {
+            Operand::column(collation)
+        }
     }
 }
 
@@ -62,7 +66,7 @@ pub struct Plan<'a> {
     pub defaults: BTreeMap<Option<String>, Collation>,
     columns: Vec<Vec<Option<ColumnMove>>>,
     auditor: &'a Auditor,
-    moves: RefCell<Moves<'a>>,
+    moves: RefCell<Moves>,
     rules: [Rules; 2],
     /// What the database calls the collations that it has, by the library's names.
     names: RefCell<HashMap<String, Option<Name>>>,
@@ -70,8 +74,12 @@ pub struct Plan<'a> {
 
 /// The full name of a collation. A bare one is the source's, if that has one of the name.
 pub fn full_name(name: &str, schema: &Schema, auditor: &Auditor) -> String {
-    let bare = name.strip_prefix(&format!("{}:", schema.dialect)).unwrap_or(name);
-    let is_named = |own: &&Name| own.schema.as_deref() != Some("pg_catalog") && (own.name == bare || own.to_string() == bare);
+    let bare = name
+        .strip_prefix(&format!("{}:", schema.dialect))
+        .unwrap_or(name);
+    let is_named = |own: &&Name| {
+        own.schema.as_deref() != Some("pg_catalog") && (own.name == bare || own.to_string() == bare)
+    };
     let own = format!("{}:{name}", schema.dialect);
     match schema.collations.keys().filter(is_named).min() {
         Some(defined) => schema.collations[defined].clone(),
@@ -81,7 +89,12 @@ pub fn full_name(name: &str, schema: &Schema, auditor: &Auditor) -> String {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(auditor: &'a Auditor, schema: &'a Schema, change: &Move, notes: &mut Notes) -> Result<Self> {
+    pub fn new(
+        auditor: &'a Auditor,
+        schema: &'a Schema,
+        change: &Move,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let asked = change.only_target()?;
         let (to, target, charset) = match asked.parse::<Dialect>() {
             Ok(dialect) => (asked.to_owned(), dialect, None),
@@ -91,31 +104,43 @@ impl<'a> Plan<'a> {
                 (to, info.dialect(), Some(info.charset()))
             }
         };
-        let keeps_encoding = schema.encoding.is_none_or(|own| same_mapping(own, charset.unwrap_or(collatrix::Charset::utf8())));
+        let keeps_encoding = schema
+            .encoding
+            .is_none_or(|own| same_mapping(own, charset.unwrap_or(collatrix::Charset::utf8())));
         let rules = |dialect| Rules::new(dialect).with_catalog(auditor.catalog().clone());
         let mut plan = Self {
             schema,
             scope: Scope::new(change, schema)?,
             to,
             target,
-            is_in_place: target == schema.dialect && (is_mysql(target) || target == Dialect::Postgres && keeps_encoding),
+            is_in_place: target == schema.dialect
+                && (is_mysql(target) || target == Dialect::Postgres && keeps_encoding),
             defaults: BTreeMap::new(),
             columns: Vec::new(),
             auditor,
-            moves: RefCell::new(Moves::new(auditor)),
+            moves: RefCell::default(),
             rules: [rules(schema.dialect), rules(target)],
             names: RefCell::default(),
         };
-        let assumed = change.assume.as_ref().map(|name| full_name(name, schema, auditor));
-        assumed.iter().try_for_each(|name| auditor.collation(name).map(drop))?;
+        let assumed = change
+            .assume
+            .as_ref()
+            .map(|name| full_name(name, schema, auditor));
+        assumed
+            .iter()
+            .try_for_each(|name| auditor.collation(name).map(drop))?;
         for (at, table) in schema.tables.iter().enumerate() {
             let columns = table.columns.iter().map(|column| {
                 let owner = plan.owner(at, &column.name);
                 let is_chosen = plan.scope.has_column(owner, &column.name) && !owner.is_external;
-                plan.decide(column, is_chosen, assumed.as_deref()).unwrap_or_else(|reason| {
-                    notes.gaps.extend((is_chosen && table.partition_of.is_none()).then(|| Gap::on(table, &column.name, reason)));
-                    None
-                })
+                plan.decide(column, is_chosen, assumed.as_deref())
+                    .unwrap_or_else(|reason| {
+                        notes.gaps.extend(
+                            (is_chosen && table.partition_of.is_none())
+                                .then(|| Gap::on(table, &column.name, reason)),
+                        );
+                        None
+                    })
             });
             let columns = columns.collect();
             plan.columns.push(columns);
@@ -123,7 +148,8 @@ impl<'a> Plan<'a> {
         if plan.is_in_place && is_mysql(target) && plan.scope.has_database() {
             for table in &schema.tables {
                 let default = plan.target_of(schema.default_for(&table.name).map(String::as_str));
-                plan.defaults.extend(default.map(|default| (table.name.schema.clone(), default)));
+                plan.defaults
+                    .extend(default.map(|default| (table.name.schema.clone(), default)));
             }
         }
         Ok(plan)
@@ -133,33 +159,68 @@ impl<'a> Plan<'a> {
     pub fn owner(&self, table: usize, column: &str) -> &'a Table {
         let schema = self.schema;
         let parent = |table: &&'a Table| {
-            let parents = table.partition_of.iter().chain(&table.parents).filter_map(|name| schema.table(name));
-            parents.map(|(_, parent)| parent).find(|parent| parent.column(column).is_some())
+            let parents = table
+                .partition_of
+                .iter()
+                .chain(&table.parents)
+                .filter_map(|name| schema.table(name));
+            parents
+                .map(|(_, parent)| parent)
+                .find(|parent| parent.column(column).is_some())
         };
         let own = &schema.tables[table];
-        std::iter::successors(Some(own), parent).take(schema.tables.len()).last().unwrap_or(own)
+        std::iter::successors(Some(own), parent)
+            .take(schema.tables.len())
+            .last()
+            .unwrap_or(own)
     }
 
     /// None if the column is not text. An error says why it cannot be judged.
-    fn decide(&self, column: &Column, is_chosen: bool, assumed: Option<&str>) -> Result<Option<ColumnMove>, String> {
+    fn decide(
+        &self,
+        column: &Column,
+        is_chosen: bool,
+        assumed: Option<&str>,
+    ) -> Result<Option<ColumnMove>, String> {
         let (schema, is_postgres) = (self.schema, self.schema.dialect == Dialect::Postgres);
         if column.kind == Type::Unknown {
-            return Err(format!("its type, {}, may have text inside", column.type_sql));
-        } else if !column.kind.is_collated() || is_postgres && !column.kind.is_text() && self.is_in_place {
+            return Err(format!(
+                "its type, {}, may have text inside",
+                column.type_sql
+            ));
+        } else if !column.kind.is_collated()
+            || is_postgres && !column.kind.is_text() && self.is_in_place
+        {
             return Ok(None);
         }
         let is_default = is_postgres && column.collation.is_none();
         let default = schema.defaults.get(&None).filter(|_| is_default);
-        let stated = column.collation.as_ref().or(default).map(String::as_str).or(assumed);
+        let stated = column
+            .collation
+            .as_ref()
+            .or(default)
+            .map(String::as_str)
+            .or(assumed);
         let name = stated.or(is_default.then_some(STAND_IN));
-        let name = name.ok_or("its collation is the database's default, which is not stated; give it with --assume")?;
-        let open = |name| self.auditor.collation(name).map_err(|error| error.to_string());
+        let name = name.ok_or(
+            "its collation is the database's default, which is not stated; give it with --assume",
+        )?;
+        let open = |name| {
+            self.auditor
+                .collation(name)
+                .map_err(|error| error.to_string())
+        };
         let mut source = open(name)?;
-        let is_unlabelled = is_raw(source.info().charset()) || is_postgres && schema.encoding.is_some_and(is_raw);
+        let is_unlabelled =
+            is_raw(source.info().charset()) || is_postgres && schema.encoding.is_some_and(is_raw);
         let name = assumed.filter(|_| is_unlabelled).unwrap_or(name);
         let mut target = None;
         if is_chosen {
-            let [own, new] = self.moves.borrow_mut().get(name, &self.to).map_err(|error| error.to_string())?;
+            let [own, new] = self
+                .moves
+                .borrow_mut()
+                .get(self.auditor, name, &self.to)
+                .map_err(|error| error.to_string())?;
             (source, target) = (own, Some(new));
         }
         let is_same = |target: &Collation| target.name() == source.name() && stated.is_some();
@@ -170,13 +231,24 @@ impl<'a> Plan<'a> {
             _ => own.clone(),
         };
         let collations = [padded(&source), padded(&target)];
-        Ok(Some(ColumnMove { collations, target, moves, is_default, is_guess: stated.is_none() }))
+        Ok(Some(ColumnMove {
+            collations,
+            target,
+            moves,
+            is_default,
+            is_guess: stated.is_none(),
+        }))
     }
 
     /// What a default becomes. One that is not known has no equivalent, but may be replaced.
     pub fn target_of(&self, name: Option<&str>) -> Option<Collation> {
         match self.to.parse::<Dialect>() {
-            Ok(_) => self.moves.borrow_mut().get(name?, &self.to).ok().map(|[_, target]| target),
+            Ok(_) => self
+                .moves
+                .borrow_mut()
+                .get(self.auditor, name?, &self.to)
+                .ok()
+                .map(|[_, target]| target),
             Err(_) => self.open(&self.to),
         }
     }
@@ -187,9 +259,16 @@ impl<'a> Plan<'a> {
 
     /// What a COLLATE in an expression means before and after.
     pub fn named(&self, name: &Name) -> Option<[Collation; 2]> {
-        let name = self.schema.collation(name).or_else(|| self.schema.defaults.get(&None).cloned())?;
+        let name = self
+            .schema
+            .collation(name)
+            .or_else(|| self.schema.defaults.get(&None).cloned())?;
         let source = self.open(&name)?;
-        let target = if self.is_in_place { source.clone() } else { self.target_of(Some(&name))? };
+        let target = if self.is_in_place {
+            source.clone()
+        } else {
+            self.target_of(Some(&name))?
+        };
         Some([source, target])
     }
 
@@ -212,13 +291,23 @@ impl<'a> Plan<'a> {
 
     /// The columns of a table that move, each with its place.
     pub fn moving(&self, table: usize) -> impl Iterator<Item = (usize, &'a Column, &ColumnMove)> {
-        let columns = self.schema.tables[table].columns.iter().zip(&self.columns[table]).enumerate();
-        columns.filter_map(|(at, (column, own))| Some((at, column, own.as_ref().filter(|own| own.moves)?)))
+        let columns = self.schema.tables[table]
+            .columns
+            .iter()
+            .zip(&self.columns[table])
+            .enumerate();
+        columns.filter_map(|(at, (column, own))| {
+            Some((at, column, own.as_ref().filter(|own| own.moves)?))
+        })
     }
 
     /// All the columns that move.
     pub fn all_moving(&self) -> impl Iterator<Item = &ColumnMove> {
-        self.columns.iter().flatten().flatten().filter(|column| column.moves)
+        self.columns
+            .iter()
+            .flatten()
+            .flatten()
+            .filter(|column| column.moves)
     }
 
     /// The columns that an expression names, and those from which these are generated.
@@ -226,7 +315,10 @@ impl<'a> Plan<'a> {
         let (table, mut done) = (&self.schema.tables[table], 0);
         let mut columns = table.columns_in(sql);
         while let Some(at) = columns.get(done) {
-            let more = table.columns[*at].generated.iter().flat_map(|sql| table.columns_in(sql));
+            let more = table.columns[*at]
+                .generated
+                .iter()
+                .flat_map(|sql| table.columns_in(sql));
             let more = Vec::from_iter(more.filter(|at| !columns.contains(at)));
             columns.extend(more);
             done += 1;
@@ -235,29 +327,52 @@ impl<'a> Plan<'a> {
     }
 
     pub fn depends_on_move(&self, table: usize, sql: &Sql) -> bool {
-        self.inputs(table, sql).into_iter().any(|at| self.moves(table, at))
+        self.inputs(table, sql)
+            .into_iter()
+            .any(|at| self.moves(table, at))
     }
 
     /// What the database calls a collation, if it is known to have it. Its usual name is preferred.
     pub fn own_name(&self, collation: &Collation) -> Option<Name> {
         let search = || {
-            let usual = collation_sql(collation.info()).map(|sql| sql.0).unwrap_or_default();
-            let is_same = |definition: &String| self.auditor.catalog().info(definition).is_ok_and(|info| info.name() == collation.name());
+            let usual = collation_sql(collation.info())
+                .map(|sql| sql.0)
+                .unwrap_or_default();
+            let is_same = |definition: &String| {
+                self.auditor
+                    .catalog()
+                    .info(definition)
+                    .is_ok_and(|info| info.name() == collation.name())
+            };
             let likely = self.schema.collations.iter().filter(|(name, definition)| {
-                name.name == usual || **definition == self.to || name.schema.as_deref().is_some_and(|schema| schema != "pg_catalog")
+                name.name == usual
+                    || **definition == self.to
+                    || name
+                        .schema
+                        .as_deref()
+                        .is_some_and(|schema| schema != "pg_catalog")
             });
-            let same = likely.filter(|(_, definition)| is_same(definition)).map(|(name, _)| name);
+            let same = likely
+                .filter(|(_, definition)| is_same(definition))
+                .map(|(name, _)| name);
             same.min_by_key(|name| (name.name != usual, *name)).cloned()
         };
         let mut names = self.names.borrow_mut();
-        names.entry(collation.name().to_owned()).or_insert_with(|| search().filter(|_| self.is_in_place)).clone()
+        names
+            .entry(collation.name().to_owned())
+            .or_insert_with(|| search().filter(|_| self.is_in_place))
+            .clone()
     }
 
     /// What follows COLLATE in the target, and any statement that must create it first.
     pub fn collation_sql(&self, collation: &Collation) -> (String, Option<String>) {
         let info = collation.info();
         let (name, create) = collation_sql(info).unwrap_or((info.bare_name().to_owned(), None));
-        let first = self.schema.tables.first().and_then(|table| table.name.schema.as_deref());
+        let first = self
+            .schema
+            .tables
+            .first()
+            .and_then(|table| table.name.schema.as_deref());
         match (self.own_name(collation), create) {
             _ if self.target != Dialect::Postgres && !self.is_in_place || is_mysql(self.target) => {
                 (name, collation_sql(info).ok().and_then(|sql| sql.1))
@@ -281,6 +396,8 @@ impl<'a> Plan<'a> {
     pub fn tell(&self, notes: &mut Notes) {
         let mut moves = self.moves.borrow_mut();
         notes.caveats.append(&mut moves.caveats);
-        notes.gaps.extend(moves.doubts.iter().map(|doubt| Gap::new("", doubt)));
+        notes
+            .gaps
+            .extend(moves.doubts.iter().map(|doubt| Gap::new("", doubt)));
     }
 }

@@ -35,11 +35,38 @@ pub struct Reading<'a, 'r> {
 
 impl<'a, 'r> Reading<'a, 'r> {
     /// `family` is a table and then its partitions.
-    pub fn new(plan: &'a Plan<'a>, change: &'a Move, observer: &'a Observer, rows: &'r mut dyn Rows, family: &[usize]) -> Self {
-        let (root, indexes) = (family[0], family.iter().flat_map(|at| &plan.schema.tables[*at].indexes));
-        let sorts = indexes.filter(|index| index.is_unique() || index.kind == crate::schema::IndexKind::Exclusion).count();
-        let (table, memory) = (&plan.schema.tables[root], change.budget.memory / 2 / sorts.max(1));
-        Self { plan, change, observer, rows, table, place: root, root, memory, fields: Vec::new(), checks: Vec::new() }
+    pub fn new(
+        plan: &'a Plan<'a>,
+        change: &'a Move,
+        observer: &'a Observer,
+        rows: &'r mut dyn Rows,
+        family: &[usize],
+    ) -> Self {
+        let (root, indexes) = (
+            family[0],
+            family
+                .iter()
+                .flat_map(|at| &plan.schema.tables[*at].indexes),
+        );
+        let sorts = indexes
+            .filter(|index| index.is_unique() || index.kind == crate::schema::IndexKind::Exclusion)
+            .count();
+        let (table, memory) = (
+            &plan.schema.tables[root],
+            change.budget.memory / 2 / sorts.max(1),
+        );
+        Self {
+            plan,
+            change,
+            observer,
+            rows,
+            table,
+            place: root,
+            root,
+            memory,
+            fields: Vec::new(),
+            checks: Vec::new(),
+        }
     }
 
     pub fn turn_to(&mut self, place: usize) {
@@ -52,54 +79,81 @@ impl<'a, 'r> Reading<'a, 'r> {
 
     /// The place in a row of a field, which is added if it is new.
     pub fn field(&mut self, field: Field) -> usize {
-        self.fields.iter().position(|own| *own == field).unwrap_or_else(|| {
-            self.fields.push(field);
-            self.fields.len() - 1
-        })
+        self.fields
+            .iter()
+            .position(|own| *own == field)
+            .unwrap_or_else(|| {
+                self.fields.push(field);
+                self.fields.len() - 1
+            })
     }
 
     /// The place in a row of a column's value.
     pub fn column(&mut self, at: usize, is_key: bool) -> usize {
-        let charset = self.plan.column(self.root, at).map(|own| own.collations[Side::Before as usize].info().charset());
+        let charset = self
+            .plan
+            .column(self.root, at)
+            .map(|own| own.collations[Side::Before as usize].info().charset());
         let has_spellings = match self.table.columns[at].kind {
             Type::Number => self.plan.schema.dialect == collatrix::Dialect::Firebird,
             Type::Other | Type::Unknown => true,
             _ => false,
         };
-        self.field(Field::Column { at, charset, is_key: is_key && has_spellings })
+        self.field(Field::Column {
+            at,
+            charset,
+            is_key: is_key && has_spellings,
+        })
     }
 
     /// Reads the rows, after `adjust` if there is one, and returns how many there are. Nothing is read
     /// if no check wants it. What was found before a failure is reported all the same.
-    pub fn run(mut self, family: &[usize], adjust: Option<&dyn Fn(&Field, &mut Cell<'_>)>, notes: &mut Notes) -> Result<Option<u64>> {
+    pub fn run(
+        mut self,
+        family: &[usize],
+        adjust: Option<&dyn Fn(&Field, &mut Cell<'_>)>,
+        notes: &mut Notes,
+    ) -> Result<Option<u64>> {
         let (schema, mut count, mut read) = (self.plan.schema, 0u64, Ok(()));
         if self.fields.is_empty() || self.checks.is_empty() {
             return Ok(None);
         }
         for member in family {
             let lineage = Vec::from_iter(schema.lineage(*member));
-            let mut checks = Vec::from_iter(self.checks.iter_mut().filter(|(owner, _)| lineage.contains(owner)));
+            let mut checks = Vec::from_iter(
+                self.checks
+                    .iter_mut()
+                    .filter(|(owner, _)| lineage.contains(owner)),
+            );
             let mut take = |row: &[Cell<'_>]| {
                 count += 1;
                 if count.is_multiple_of(1 << 12) {
-                    self.observer.progress("checking", notes.rows_read + count, None, "row");
+                    self.observer
+                        .progress("checking", notes.rows_read + count, None, "row");
                 }
                 checks.iter_mut().try_for_each(|(_, check)| check.take(row))
             };
             read = read.and_then(|()| {
-                self.rows.read(&schema.tables[*member], &self.fields, &mut |row| {
-                    let Some(adjust) = adjust else {
-                        return take(row);
-                    };
-                    let mut row = Vec::from_iter(row.iter().map(Cell::borrowed));
-                    self.fields.iter().zip(&mut row).for_each(|(field, cell)| adjust(field, cell));
-                    take(&row)
-                })
+                self.rows
+                    .read(&schema.tables[*member], &self.fields, &mut |row| {
+                        let Some(adjust) = adjust else {
+                            return take(row);
+                        };
+                        let mut row = Vec::from_iter(row.iter().map(Cell::borrowed));
+                        self.fields
+                            .iter()
+                            .zip(&mut row)
+                            .for_each(|(field, cell)| adjust(field, cell));
+                        take(&row)
+                    })
             });
         }
         notes.rows_read += count;
         if read.is_ok() || count > 0 {
-            let finished = self.checks.into_iter().try_for_each(|(_, check)| check.finish(notes));
+            let finished = self
+                .checks
+                .into_iter()
+                .try_for_each(|(_, check)| check.finish(notes));
             read = read.and(finished);
         }
         read.map(|()| Some(count))

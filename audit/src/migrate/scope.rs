@@ -14,12 +14,16 @@ struct Glob {
 
 impl Glob {
     fn has_table(&self, table: &Table) -> bool {
-        self.pattern.matches(&table.name.name) || self.text.contains('.') && self.pattern.matches(&table.name.to_string())
+        self.pattern.matches(&table.name.name)
+            || self.text.contains('.') && self.pattern.matches(&table.name.to_string())
     }
 
     fn has_column(&self, table: &Table, column: &str) -> bool {
         let names = [table.name.name.clone(), table.name.to_string()];
-        self.text.contains('.') && names.iter().any(|table| self.pattern.matches(&format!("{table}.{column}")))
+        self.text.contains('.')
+            && names
+                .iter()
+                .any(|table| self.pattern.matches(&format!("{table}.{column}")))
     }
 
     fn covers(&self, table: &Table, column: &str) -> bool {
@@ -37,17 +41,38 @@ impl Scope {
     pub fn new(change: &Move, schema: &Schema) -> Result<Self> {
         let globs = |option: &str, texts: &[String]| -> Result<Vec<Glob>> {
             let glob = |text: &String| {
-                let glob = Glob { text: text.clone(), pattern: WildMatch::new_case_insensitive(text) };
-                let is_used = |table: &Table| table.columns.iter().any(|column| glob.covers(table, &column.name));
-                if let Some(example) = schema.tables.first().filter(|_| !schema.tables.iter().any(is_used)) {
-                    let hint = format!("name a table, as in {0}, or a column, as in {0}.COLUMN", example.name);
-                    return Err(InvalidOption.hinted(format!("{option} {text} matches no table and no column"), hint));
+                let glob = Glob {
+                    text: text.clone(),
+                    pattern: WildMatch::new_case_insensitive(text),
+                };
+                let is_used = |table: &Table| {
+                    table
+                        .columns
+                        .iter()
+                        .any(|column| glob.covers(table, &column.name))
+                };
+                if let Some(example) = schema
+                    .tables
+                    .first()
+                    .filter(|_| !schema.tables.iter().any(is_used))
+                {
+                    let hint = format!(
+                        "name a table, as in {0}, or a column, as in {0}.COLUMN",
+                        example.name
+                    );
+                    return Err(InvalidOption.hinted(
+                        format!("{option} {text} matches no table and no column"),
+                        hint,
+                    ));
                 }
                 Ok(glob)
             };
             texts.iter().map(glob).collect()
         };
-        Ok(Self { only: globs("--only", &change.only)?, except: globs("--except", &change.except)? })
+        Ok(Self {
+            only: globs("--only", &change.only)?,
+            except: globs("--except", &change.except)?,
+        })
     }
 
     /// Whether the database is chosen as a whole, so that its default moves.
@@ -68,12 +93,22 @@ impl Scope {
 
     /// Whether the user has asked for this very column.
     pub fn names(&self, table: &Table, column: &str) -> bool {
-        self.only.iter().any(|glob| !glob.text.ends_with('*') && !glob.has_table(table) && glob.has_column(table, column))
+        self.only.iter().any(|glob| {
+            !glob.text.ends_with('*') && !glob.has_table(table) && glob.has_column(table, column)
+        })
     }
 
     pub fn describe(&self) -> String {
         let list = |globs: &[Glob]| Vec::from_iter(globs.iter().map(|glob| &*glob.text)).join(", ");
-        let chosen = if self.has_database() { "all tables".to_owned() } else { format!("only {}", list(&self.only)) };
-        if self.except.is_empty() { chosen } else { format!("{chosen}, except {}", list(&self.except)) }
+        let chosen = if self.has_database() {
+            "all tables".to_owned()
+        } else {
+            format!("only {}", list(&self.only))
+        };
+        if self.except.is_empty() {
+            chosen
+        } else {
+            format!("{chosen}, except {}", list(&self.except))
+        }
     }
 }

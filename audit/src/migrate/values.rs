@@ -79,7 +79,7 @@ impl Auditor {
         values: &Values,
         change: &Move,
     ) -> Result<ValuesReport> {
-        let (mut moves, source) = (Moves::new(self), file.name().to_owned());
+        let (mut moves, source) = (Moves::default(), file.name().to_owned());
         let key = self.judge_values(file, values, change, &mut moves);
         let (key, mut doubts) = (
             key.map_err(|error| change.budget.explain(error))?,
@@ -121,7 +121,7 @@ impl Auditor {
             let hint = format!("name the values' collation, as in {dialect}:NAME");
             return Err(InvalidOption.hinted(format!("--from {dialect} is a dialect"), hint));
         }
-        let columns = columns(values, &change.to, moves)?;
+        let columns = columns(self, values, &change.to, moves)?;
         let names: Vec<_> = columns.iter().filter_map(|column| column.name).collect();
         let (name, mut text) = (file.name().to_owned(), Text::new(file, values.encoding)?);
         if !values.may_be_sql && sniff::is_sql(&text.peek()?) {
@@ -147,7 +147,12 @@ impl Auditor {
     }
 }
 
-fn columns<'a>(values: &'a Values, to: &[String], moves: &mut Moves) -> Result<Vec<Column<'a>>> {
+fn columns<'a>(
+    auditor: &Auditor,
+    values: &'a Values,
+    to: &[String],
+    moves: &mut Moves,
+) -> Result<Vec<Column<'a>>> {
     let specs = values.columns.iter().map(|part| match part {
         KeyPart::Text(name, prefix) => (Some(name.as_str()), *prefix, true),
         KeyPart::Opaque(name) => (Some(name.as_str()), None, false),
@@ -174,7 +179,9 @@ fn columns<'a>(values: &'a Values, to: &[String], moves: &mut Moves) -> Result<V
         Ok(Column {
             name,
             prefix: prefix.or(values.prefix.filter(|_| is_text)),
-            collations: names.map(|(from, to)| moves.get(from, to)).transpose()?,
+            collations: names
+                .map(|(from, to)| moves.get(auditor, from, to))
+                .transpose()?,
         })
     };
     specs.into_iter().map(column).collect()

@@ -23,7 +23,10 @@ pub struct Name {
 
 impl Name {
     pub fn new(schema: Option<&str>, name: &str) -> Self {
-        Self { schema: schema.map(str::to_owned), name: name.to_owned() }
+        Self {
+            schema: schema.map(str::to_owned),
+            name: name.to_owned(),
+        }
     }
 
     pub fn sql(&self, dialect: Dialect) -> String {
@@ -34,7 +37,9 @@ impl Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.schema.iter().try_for_each(|schema| write!(f, "{schema}."))?;
+        self.schema
+            .iter()
+            .try_for_each(|schema| write!(f, "{schema}."))?;
         f.write_str(&self.name)
     }
 }
@@ -243,7 +248,11 @@ impl Schema {
 
     /// The default collation where a table or a routine lives.
     pub fn default_for(&self, name: &Name) -> Option<&String> {
-        self.defaults.get(if is_mysql(self.dialect) { &name.schema } else { &None })
+        self.defaults.get(if is_mysql(self.dialect) {
+            &name.schema
+        } else {
+            &None
+        })
     }
 
     /// The library's name for the collation after a COLLATE, unless that is PostgreSQL's default.
@@ -252,7 +261,9 @@ impl Schema {
         let own = self.collations.get(name);
         match name.schema {
             _ if self.dialect == Dialect::Postgres && name.name == "default" => return None,
-            None => own.or_else(|| within("pg_catalog")).or_else(|| within("public")),
+            None => own
+                .or_else(|| within("pg_catalog"))
+                .or_else(|| within("public")),
             Some(_) => own,
         }
         .cloned()
@@ -261,7 +272,11 @@ impl Schema {
 
     /// A table and then those of which it is a partition, up to the root.
     pub fn lineage(&self, table: usize) -> impl Iterator<Item = usize> {
-        let parent = |at: &usize| self.places.get(self.tables[*at].partition_of.as_ref()?).copied();
+        let parent = |at: &usize| {
+            self.places
+                .get(self.tables[*at].partition_of.as_ref()?)
+                .copied()
+        };
         std::iter::successors(Some(table), parent).take(self.tables.len())
     }
 }
@@ -269,7 +284,9 @@ impl Schema {
 impl Table {
     /// The place of a column. Only MySQL, whose tables have an engine, ignores the case of its name.
     pub fn column(&self, name: &str) -> Option<usize> {
-        let find = |is_same: &dyn Fn(&str) -> bool| self.columns.iter().position(|column| is_same(&column.name));
+        let find = |is_same: &dyn Fn(&str) -> bool| {
+            self.columns.iter().position(|column| is_same(&column.name))
+        };
         find(&|own| own == name).or_else(|| {
             let name = (!self.engine.is_empty()).then(|| name.to_lowercase())?;
             find(&|own| own.to_lowercase() == name)
@@ -279,7 +296,11 @@ impl Table {
     /// The columns that an expression names.
     pub fn columns_in(&self, sql: &Sql) -> Vec<usize> {
         let tokens = sql.tokens();
-        let names = tokens.cursor().tokens.iter().filter(|token| token.is_name());
+        let names = tokens
+            .cursor()
+            .tokens
+            .iter()
+            .filter(|token| token.is_name());
         let mut columns = Vec::from_iter(names.filter_map(|token| self.column(&token.value)));
         columns.sort_unstable();
         columns.dedup();
@@ -289,15 +310,23 @@ impl Table {
     /// The columns that name a row: the primary key, or else a unique key that has no NULL.
     pub fn row_key(&self) -> Vec<usize> {
         let columns = |index: &Index| -> Option<Vec<usize>> {
-            index.parts.iter().map(|part| self.column(part.column.as_ref()?)).collect()
+            index
+                .parts
+                .iter()
+                .map(|part| self.column(part.column.as_ref()?))
+                .collect()
         };
         let of_kind = |kind| {
-            let whole = self.indexes.iter().filter(move |index| index.kind == kind && index.predicate.is_none());
+            let whole = self
+                .indexes
+                .iter()
+                .filter(move |index| index.kind == kind && index.predicate.is_none());
             whole.filter_map(columns)
         };
         let is_required = |key: &Vec<usize>| key.iter().all(|at| self.columns[*at].is_required);
         let key = of_kind(IndexKind::Primary).next();
-        key.or_else(|| of_kind(IndexKind::Unique).find(is_required)).unwrap_or_default()
+        key.or_else(|| of_kind(IndexKind::Unique).find(is_required))
+            .unwrap_or_default()
     }
 }
 

@@ -58,7 +58,10 @@ const POSTGRES_OTHERS: &str = "interval timetz json jsonb jsonpath xml money ine
 impl Type {
     /// Whether its values are text of any content.
     pub fn is_text(&self) -> bool {
-        matches!(self, Self::Char(_) | Self::Varchar(_) | Self::Text(_) | Self::Collatable)
+        matches!(
+            self,
+            Self::Char(_) | Self::Varchar(_) | Self::Text(_) | Self::Collatable
+        )
     }
 
     pub fn members(&self) -> Option<&[String]> {
@@ -92,7 +95,11 @@ impl Type {
             sql.eat("= zlib");
         }
         let is_text_blob = name == "blob" && dialect == Dialect::Firebird && {
-            let subtype = if sql.eat("sub_type") { sql.take() } else { None };
+            let subtype = if sql.eat("sub_type") {
+                sql.take()
+            } else {
+                None
+            };
             if sql.eat("segment size") {
                 sql.take();
             }
@@ -102,7 +109,9 @@ impl Type {
         Some(match &*name {
             _ if is_text_blob => (Self::Text(None), Storage::default()),
             "char" if is_quoted => (Self::Plain, Storage::Fixed(1)),
-            "time" | "timestamp" if has_zone && (name == "time" || dialect == Dialect::Firebird) => {
+            "time" | "timestamp"
+                if has_zone && (name == "time" || dialect == Dialect::Firebird) =>
+            {
                 (Self::Other, Storage::Fixed(12))
             }
             _ => Self::named(&name, values, dialect),
@@ -121,8 +130,10 @@ impl Type {
         match name {
             "bpchar" if size.is_none() => (Self::Collatable, Storage::default()),
             "char" | "character" | "nchar" | "bpchar" => (Self::Char(size.unwrap_or(1)), Fixed(0)),
-            "varchar" | "nvarchar" | "varchar2" | "character varying" | "char varying" | "nchar varying"
-            | "nchar varchar" => size.map_or(long(4), |size| (Self::Varchar(size), Fixed(0))),
+            "varchar" | "nvarchar" | "varchar2" | "character varying" | "char varying"
+            | "nchar varying" | "nchar varchar" => {
+                size.map_or(long(4), |size| (Self::Varchar(size), Fixed(0)))
+            }
             "tinytext" => long(1),
             "text" => long(2),
             "mediumtext" | "long" | "long varchar" => long(3),
@@ -140,14 +151,21 @@ impl Type {
             "smallint" | "int2" | "smallserial" => (Self::Number, Fixed(2)),
             "mediumint" | "int3" => (Self::Number, Fixed(3)),
             "serial" | "real" if is_mysql => (Self::Number, Fixed(8)),
-            "int" | "integer" | "int4" | "serial" | "oid" | "float" | "float4" | "real" => (Self::Number, Fixed(4)),
-            "bigint" | "int8" | "bigserial" | "double" | "double precision" | "float8" => (Self::Number, Fixed(8)),
+            "int" | "integer" | "int4" | "serial" | "oid" | "float" | "float4" | "real" => {
+                (Self::Number, Fixed(4))
+            }
+            "bigint" | "int8" | "bigserial" | "double" | "double precision" | "float8" => {
+                (Self::Number, Fixed(8))
+            }
             "int128" => (Self::Number, Fixed(16)),
             "decimal" | "dec" | "numeric" | "fixed" => {
                 // MySQL packs nine digits into four bytes, on each side of the point.
                 let packed = |digits: usize| digits / 9 * 4 + (digits % 9).div_ceil(2);
                 let (digits, scale) = (size.unwrap_or(10), number(1).unwrap_or(0));
-                (Self::Number, Fixed(packed(digits.saturating_sub(scale)) + packed(scale)))
+                (
+                    Self::Number,
+                    Fixed(packed(digits.saturating_sub(scale)) + packed(scale)),
+                )
             }
             "date" => (Self::Plain, Fixed(3)),
             "time" => (Self::Plain, Fixed(3 + fraction)),
@@ -165,7 +183,9 @@ impl Type {
             "mediumblob" | "long varbinary" => (Self::Binary, Apart(11)),
             "longblob" => (Self::Binary, Apart(12)),
             "decfloat" => (Self::Other, Fixed(16)),
-            _ if is_mysql || POSTGRES_OTHERS.split(' ').any(|other| other == name) => (Self::Other, Storage::default()),
+            _ if is_mysql || POSTGRES_OTHERS.split(' ').any(|other| other == name) => {
+                (Self::Other, Storage::default())
+            }
             _ => (Self::Unknown, Storage::default()),
         }
     }

@@ -10,33 +10,67 @@ use crate::schema::{Code, Column};
 use crate::sql::{Kind, Sql, quote};
 
 /// Strict, so that nothing is cut or replaced in silence, but with the dates that old rows may have.
-const SQL_MODE: &str = "STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO";
+const SQL_MODE: &str =
+    "STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO";
 
 pub fn clauses(collation: &Collation) -> String {
-    format!("CHARACTER SET {} COLLATE {}", collation.info().charset().bare_name(), collation.info().bare_name())
+    format!(
+        "CHARACTER SET {} COLLATE {}",
+        collation.info().charset().bare_name(),
+        collation.info().bare_name()
+    )
 }
 
 pub fn write(script: &mut Script<'_>) {
     let (plan, links) = (script.plan, Vec::from_iter(Link::all(script.plan)));
     script.comment("Each table is rebuilt, and no step can be rolled back. Take a backup, and stop all writes.");
     script.statement("SET NAMES utf8mb4");
-    script.statement(format_args!("SET sql_mode = '{SQL_MODE}', foreign_key_checks = 0"));
-    if plan.schema.tables.iter().any(|table| table.row_end.is_some()) {
+    script.statement(format_args!(
+        "SET sql_mode = '{SQL_MODE}', foreign_key_checks = 0"
+    ));
+    if plan
+        .schema
+        .tables
+        .iter()
+        .any(|table| table.row_end.is_some())
+    {
         script.statement("SET system_versioning_alter_history = KEEP");
     }
-    let is_new = |old: Option<&String>, new: &Collation| old.and_then(|old| plan.open(old)).is_none_or(|old| old.name() != new.name());
-    for (database, new) in plan.defaults.iter().filter(|(database, new)| is_new(plan.schema.defaults.get(*database), new)) {
-        let name = database.as_ref().map(|name| script.name(name) + " ").unwrap_or_default();
+    let is_new = |old: Option<&String>, new: &Collation| {
+        old.and_then(|old| plan.open(old))
+            .is_none_or(|old| old.name() != new.name())
+    };
+    for (database, new) in plan
+        .defaults
+        .iter()
+        .filter(|(database, new)| is_new(plan.schema.defaults.get(*database), new))
+    {
+        let name = database
+            .as_ref()
+            .map(|name| script.name(name) + " ")
+            .unwrap_or_default();
         script.statement(format_args!("ALTER DATABASE {name}{}", clauses(new)));
     }
     script.drop_foreign_keys(&links, "FOREIGN KEY");
     for (place, table) in plan.schema.tables.iter().enumerate() {
-        let default = plan.target_of(table.collation.as_deref()).filter(|new| is_new(table.collation.as_ref(), new));
+        let default = plan
+            .target_of(table.collation.as_deref())
+            .filter(|new| is_new(table.collation.as_ref(), new));
         let default = default.filter(|_| plan.scope.has_table(table) && !table.is_external);
         let mut actions = Vec::from_iter(default.map(|new| format!("DEFAULT {}", clauses(&new))));
         for (at, column, own) in plan.moving(place) {
-            let kind = script.notes.widened.get(&(place, at)).copied().unwrap_or(&column.type_sql);
-            let action = format!("MODIFY {} {kind} {} {}", script.name(&column.name), clauses(&own.target), properties(column, own, plan.target));
+            let kind = script
+                .notes
+                .widened
+                .get(&(place, at))
+                .copied()
+                .unwrap_or(&column.type_sql);
+            let action = format!(
+                "MODIFY {} {kind} {} {}",
+                script.name(&column.name),
+                clauses(&own.target),
+                properties(column, own, plan.target)
+            );
             actions.push(action.trim_end().to_owned());
         }
         if plan.moving(place).next().is_some() {
@@ -44,7 +78,11 @@ pub fn write(script: &mut Script<'_>) {
             actions.push("ALGORITHM = COPY".to_owned());
         }
         if !actions.is_empty() {
-            script.statement(format_args!("\nALTER TABLE {}\n  {}", table.name.sql(plan.target), actions.join(",\n  ")));
+            script.statement(format_args!(
+                "\nALTER TABLE {}\n  {}",
+                table.name.sql(plan.target),
+                actions.join(",\n  ")
+            ));
         }
     }
     script.add_foreign_keys(&links);
@@ -56,7 +94,11 @@ pub fn write(script: &mut Script<'_>) {
             script.statement(format_args!("DROP TRIGGER {}", code.name.sql(plan.target)));
         }
     }
-    script.notes.recreated.iter().for_each(|(at, sql)| recreate(script, &plan.schema.code[*at], sql));
+    script
+        .notes
+        .recreated
+        .iter()
+        .for_each(|(at, sql)| recreate(script, &plan.schema.code[*at], sql));
 }
 
 /// A default in hexadecimal is bytes of the old charset, and must say so.
@@ -66,21 +108,46 @@ fn properties(column: &Column, own: &ColumnMove, dialect: Dialect) -> String {
     all.replace(|at, token| {
         let is_hex = token.kind == Kind::Word && (token.value.starts_with("0x") || token.is("x"));
         let charset = own.collations[0].info().charset().bare_name();
-        (is_hex && all.after(at.wrapping_sub(1)).at("default")).then(|| format!("_{charset} {}", token.value))
+        (is_hex && all.after(at.wrapping_sub(1)).at("default"))
+            .then(|| format!("_{charset} {}", token.value))
     })
 }
 
 fn recreate(script: &mut Script<'_>, code: &Code, sql: &str) {
     let dialect = script.plan.target;
-    script.section(format_args!("The variables of {} take the new default.", code.name));
-    code.name.schema.iter().for_each(|database| script.statement(format_args!("USE {}", quote::name(dialect, database))));
+    script.section(format_args!(
+        "The variables of {} take the new default.",
+        code.name
+    ));
+    code.name.schema.iter().for_each(|database| {
+        script.statement(format_args!("USE {}", quote::name(dialect, database)))
+    });
     if code.table.is_none() {
-        script.statement(format_args!("DROP {} {}", code.kind.word().to_uppercase(), code.name.sql(dialect)));
+        script.statement(format_args!(
+            "DROP {} {}",
+            code.kind.word().to_uppercase(),
+            code.name.sql(dialect)
+        ));
     }
-    let mode = code.settings.sql_mode.as_ref().map_or("DEFAULT".to_owned(), |mode| quote::text(dialect, mode));
-    let connection = code.settings.connection.as_ref().map_or("DEFAULT".to_owned(), |name| quote::text(dialect, name));
-    script.statement(format_args!("SET sql_mode = {mode}, collation_connection = {connection}"));
-    let delimiter = (2..).map(|len| ";".repeat(len)).find(|own| !sql.contains(own)).unwrap_or_default();
-    script.line(format_args!("DELIMITER {delimiter}\n{sql}\n{delimiter}\nDELIMITER ;"));
+    let mode = code
+        .settings
+        .sql_mode
+        .as_ref()
+        .map_or("DEFAULT".to_owned(), |mode| quote::text(dialect, mode));
+    let connection = code
+        .settings
+        .connection
+        .as_ref()
+        .map_or("DEFAULT".to_owned(), |name| quote::text(dialect, name));
+    script.statement(format_args!(
+        "SET sql_mode = {mode}, collation_connection = {connection}"
+    ));
+    let delimiter = (2..)
+        .map(|len| ";".repeat(len))
+        .find(|own| !sql.contains(own))
+        .unwrap_or_default();
+    script.line(format_args!(
+        "DELIMITER {delimiter}\n{sql}\n{delimiter}\nDELIMITER ;"
+    ));
     script.attachments(&code.name, code.kind.word());
 }

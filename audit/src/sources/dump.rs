@@ -17,7 +17,8 @@ use crate::sql::{Cursor, Syntax, Tokens, is_mysql};
 use crate::{Budget, Error, Gap};
 
 /// The commands of psql that change neither the schema nor a row.
-const HARMLESS_COMMANDS: &str = "restrict|unrestrict|set|unset|echo|qecho|timing|pset|encoding|q|quit";
+const HARMLESS_COMMANDS: &str =
+    "restrict|unrestrict|set|unset|echo|qecho|timing|pset|encoding|q|quit";
 /// No engine's table has more columns.
 const MOST_COLUMNS: usize = 4096;
 
@@ -63,27 +64,43 @@ pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) 
     let ending = listen(&lexing, &mut dump, &mut loader).within(dump.name());
     let (mut schema, mut rows) = (loader.reader.finish(), loader.store);
     for warning in ending.iter().flatten() {
-        schema.gaps.push(Gap { line: Some(warning.line), ..Gap::new("", &warning.message) });
+        schema.gaps.push(Gap {
+            line: Some(warning.line),
+            ..Gap::new("", &warning.message)
+        });
     }
     if !loader.has_data {
-        schema.gaps.push(Gap::new("", "the dump has no rows, so only the definitions were judged"));
+        schema.gaps.push(Gap::new(
+            "",
+            "the dump has no rows, so only the definitions were judged",
+        ));
     }
     for table in &schema.tables {
         if let Some(row_end) = &table.row_end
-            && !rows.layouts(table).any(|layout| layout.columns.contains(row_end))
+            && !rows
+                .layouts(table)
+                .any(|layout| layout.columns.contains(row_end))
         {
             let reason = "its history is not in the dump; take one with --dump-history";
             schema.gaps.push(Gap::on(table, "", reason));
         }
     }
-    Dumped { schema, rows, error: ending.err() }
+    Dumped {
+        schema,
+        rows,
+        error: ending.err(),
+    }
 }
 
 impl Loader {
     /// Takes over the dump's settings, and returns its syntax.
     fn follow(&mut self, place: &Place<'_>) -> Syntax {
         let is_first = !self.reader.has_tables();
-        let (schema, settings, session) = (&mut self.reader.schema, &mut self.reader.settings, place.session);
+        let (schema, settings, session) = (
+            &mut self.reader.schema,
+            &mut self.reader.settings,
+            place.session,
+        );
         settings.line = Some(place.line);
         if schema.dialect == Dialect::Postgres {
             settings.search_path = session.search_path();
@@ -92,15 +109,25 @@ impl Loader {
         }
         if !is_mysql(schema.dialect) {
             let has_backslash_escapes = session.has_backslash_escapes();
-            return Syntax { has_backslash_escapes, ..Syntax::of(schema.dialect) };
+            return Syntax {
+                has_backslash_escapes,
+                ..Syntax::of(schema.dialect)
+            };
         }
         if let Some(server) = place.server.filter(|_| is_first) {
-            schema.dialect = if server.is_mariadb { Dialect::Mariadb } else { Dialect::Mysql };
+            schema.dialect = if server.is_mariadb {
+                Dialect::Mariadb
+            } else {
+                Dialect::Mysql
+            };
             schema.version = Some(server.version);
         }
         settings.sql_mode = session.get("sql_mode").map(str::to_owned);
         settings.connection = session.get("collation_connection").map(str::to_owned);
-        Syntax::in_mode(schema.dialect, settings.sql_mode.as_deref().unwrap_or_default())
+        Syntax::in_mode(
+            schema.dialect,
+            settings.sql_mode.as_deref().unwrap_or_default(),
+        )
     }
 
     /// Reads the start of an INSERT or a COPY.
@@ -114,28 +141,38 @@ impl Loader {
             false => {
                 let shown = table.columns.iter().filter(|column| !column.is_invisible);
                 // Only MySQL wants a value for a generated column.
-                let wanted = shown.filter(|column| column.generated.is_none() || !is_copy && sql.syntax.dialect != Dialect::Firebird);
+                let wanted = shown.filter(|column| {
+                    column.generated.is_none()
+                        || !is_copy && sql.syntax.dialect != Dialect::Firebird
+                });
                 wanted.map(|column| column.name.clone()).collect()
             }
         };
         sql.eat("overriding system|user value");
         let is_plain = !is_copy || sql.eat("from stdin");
         sql.eat(";");
-        let layout = Layout { table: table.id, columns, charset };
+        let layout = Layout {
+            table: table.id,
+            columns,
+            charset,
+        };
         (is_plain && sql.is_empty() && layout.columns.len() <= MOST_COLUMNS).then_some(layout)
     }
 
     /// Whether a statement empties a table that has no rows yet.
     fn deletes_nothing(&mut self, mut sql: Cursor<'_>) -> bool {
         let is_delete = sql.eat("delete from") || sql.eat("truncate table") || sql.eat("truncate");
-        let table = is_delete.then(|| self.reader.table(sql.qualified()?)).flatten();
+        let table = is_delete
+            .then(|| self.reader.table(sql.qualified()?))
+            .flatten();
         table.is_some_and(|table| self.store.layouts(table).next().is_none())
     }
 
     fn doubt_rows(&mut self, reason: &str, line: u64) {
         if !std::mem::replace(&mut self.has_gap, true) {
             self.reader.settings.line = Some(line);
-            self.reader.gap(reason, &String::from_utf8_lossy(&self.head));
+            self.reader
+                .gap(reason, &String::from_utf8_lossy(&self.head));
         }
     }
 
@@ -146,7 +183,9 @@ impl Loader {
             Some(layout) if [layout.columns.len(), 0].contains(&self.row.width) => {
                 return self.store.push(layout, &self.row).map_err(io::Error::other);
             }
-            Some(layout) if !layout.columns.is_empty() => self.doubt_rows("a row has more or fewer values than columns", line),
+            Some(layout) if !layout.columns.is_empty() => {
+                self.doubt_rows("a row has more or fewer values than columns", line)
+            }
             _ => {}
         }
         Ok(())
@@ -159,15 +198,21 @@ fn charset(place: &Place<'_>) -> Charset {
 
 /// A statement as text. What cannot be read becomes U+FFFD.
 fn decode(sql: &[u8], place: &Place<'_>) -> String {
-    let text = Some(charset(place)).filter(|charset| !is_raw(*charset)).and_then(|charset| charset.decode(sql).ok());
-    text.unwrap_or_else(|| String::from_utf8_lossy(sql)).into_owned()
+    let text = Some(charset(place))
+        .filter(|charset| !is_raw(*charset))
+        .and_then(|charset| charset.decode(sql).ok());
+    text.unwrap_or_else(|| String::from_utf8_lossy(sql))
+        .into_owned()
 }
 
 impl Listener for Loader {
     fn comment(&mut self, text: &str) {
         self.has_data |= text.contains("Dumping data for table") || text.contains("Data for Name:");
         let dialect = self.reader.schema.dialect;
-        let inside = text.strip_prefix("/*").and_then(|text| text.strip_suffix("*/")).unwrap_or_default();
+        let inside = text
+            .strip_prefix("/*")
+            .and_then(|text| text.strip_suffix("*/"))
+            .unwrap_or_default();
         // isql writes the database's own definition as a comment.
         if dialect == Dialect::Firebird && inside.trim_start().starts_with("CREATE DATABASE") {
             self.reader.read(inside, Syntax::of(dialect));
@@ -196,12 +241,18 @@ impl Listener for Loader {
         self.has_data = true;
         if self.head != sql {
             let syntax = self.follow(place);
-            let layout = self.layout(Tokens::new(&decode(sql, place), syntax).cursor(), charset(place));
+            let layout = self.layout(
+                Tokens::new(&decode(sql, place), syntax).cursor(),
+                charset(place),
+            );
             self.literals = Literals::new(syntax, place.charset);
             (self.head, self.layout, self.has_gap) = (sql.to_vec(), layout.map(Rc::new), false);
         }
         if self.layout.is_none() {
-            self.doubt_rows("these rows cannot be read, or their table is not defined", place.line);
+            self.doubt_rows(
+                "these rows cannot be read, or their table is not defined",
+                place.line,
+            );
         }
         Ok(())
     }

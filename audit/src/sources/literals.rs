@@ -67,7 +67,9 @@ impl Literals {
         Some(match (word, bytes[len]) {
             ([] | [b'N' | b'n'], b'\'') => (Tag::Text, quoted(len, escapes, out)?),
             ([], b'"') if !self.syntax.has_ansi_quotes => (Tag::Text, quoted(0, escapes, out)?),
-            ([b'E' | b'e'], b'\'') if dialect == Dialect::Postgres => (Tag::Text, quoted(1, Escapes::Postgres, out)?),
+            ([b'E' | b'e'], b'\'') if dialect == Dialect::Postgres => {
+                (Tag::Text, quoted(1, Escapes::Postgres, out)?)
+            }
             ([b'X' | b'x'], b'\'') => {
                 let len = quoted(1, Escapes::None, out)?;
                 (unhex(out, start), len)
@@ -80,8 +82,19 @@ impl Literals {
             ([b'_', name @ ..], _) if !name.contains(&b'_') || dialect == Dialect::Firebird => {
                 let gap = len + blanks(&bytes[len..]);
                 let is_nested = bytes.get(gap) == Some(&b'_');
-                let (tag, rest) = if is_nested { (Tag::Unknown, 0) } else { self.literal(&bytes[gap..], out)? };
-                (if tag == Tag::Unknown { tag } else { self.introduce(name, out, start) }, gap + rest)
+                let (tag, rest) = if is_nested {
+                    (Tag::Unknown, 0)
+                } else {
+                    self.literal(&bytes[gap..], out)?
+                };
+                (
+                    if tag == Tag::Unknown {
+                        tag
+                    } else {
+                        self.introduce(name, out, start)
+                    },
+                    gap + rest,
+                )
             }
             _ if is("unhex") && bytes[len..].starts_with(b"('") => {
                 let len = quoted(len + 1, Escapes::None, out)?;
@@ -111,7 +124,8 @@ impl Literals {
             return Tag::Bytes;
         }
         let charset = Charset::named(&format!("{}:{name}", self.syntax.dialect));
-        let Ok(text) = charset.and_then(|charset| Ok(charset.decode(&out[start..])?.into_owned())) else {
+        let Ok(text) = charset.and_then(|charset| Ok(charset.decode(&out[start..])?.into_owned()))
+        else {
             return Tag::Bytes;
         };
         out.splice(start.., text.into_bytes());
@@ -124,7 +138,9 @@ impl Literals {
             let tokens = Tokens::new(&String::from_utf8_lossy(rest), self.syntax);
             let sql = tokens.cursor();
             let mut words = sql.after(1).tokens.iter();
-            sql.is_empty() || sql.at("::") && words.all(|token| token.kind != Kind::Text && token.kind != Kind::Number)
+            sql.is_empty()
+                || sql.at("::")
+                    && words.all(|token| token.kind != Kind::Text && token.kind != Kind::Number)
         }
     }
 
@@ -161,8 +177,14 @@ impl Literals {
             at += match *rest.first()? {
                 b',' | b')' if depth == 0 => return Some(at),
                 b'\'' | b'"' | b'`' => {
-                    let is_escaped = bytes[..at].last().is_some_and(|byte| byte.eq_ignore_ascii_case(&b'e'));
-                    let escapes = if is_escaped { Escapes::Postgres } else { self.syntax.escapes() };
+                    let is_escaped = bytes[..at]
+                        .last()
+                        .is_some_and(|byte| byte.eq_ignore_ascii_case(&b'e'));
+                    let escapes = if is_escaped {
+                        Escapes::Postgres
+                    } else {
+                        self.syntax.escapes()
+                    };
                     read_quoted(rest, escapes, self.wide, &mut ignored)?
                 }
                 b'$' if self.syntax.dialect == Dialect::Postgres => {
@@ -173,7 +195,8 @@ impl Literals {
                     }
                 }
                 byte => {
-                    depth = (depth + usize::from(b"([".contains(&byte))).saturating_sub(usize::from(b")]".contains(&byte)));
+                    depth = (depth + usize::from(b"([".contains(&byte)))
+                        .saturating_sub(usize::from(b")]".contains(&byte)));
                     self.comment(rest)?.max(1)
                 }
             };
@@ -183,7 +206,10 @@ impl Literals {
     /// Reads a line of COPY's text format.
     pub fn copied(self, mut line: &[u8], row: &mut RowBuffer) {
         loop {
-            let (out, is_null) = (row.open(), matches!(line, [b'\\', b'N'] | [b'\\', b'N', b'\t', ..]));
+            let (out, is_null) = (
+                row.open(),
+                matches!(line, [b'\\', b'N'] | [b'\\', b'N', b'\t', ..]),
+            );
             let goes_on = loop {
                 let len = escapes::find(line, [b'\t', b'\\'], self.wide).unwrap_or(line.len());
                 out.extend_from_slice(&line[..len]);

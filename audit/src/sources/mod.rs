@@ -92,7 +92,8 @@ impl<'a> Cell<'a> {
     }
 
     pub fn borrowed(&self) -> Cell<'_> {
-        self.text().map_or_else(|| self.clone(), |text| Cell::Text(text.into()))
+        self.text()
+            .map_or_else(|| self.clone(), |text| Cell::Text(text.into()))
     }
 }
 
@@ -108,13 +109,20 @@ pub fn number(text: &str) -> Cow<'_, str> {
         "f" | "false" => return "0".into(),
         lower if lower.contains('e') => {
             // Adding zero turns -0 into 0.
-            return lower.parse::<f64>().map_or(text.into(), |float| (float + 0.0).to_string().into());
+            return lower
+                .parse::<f64>()
+                .map_or(text.into(), |float| (float + 0.0).to_string().into());
         }
         _ => {}
     }
-    let (sign, digits) = text.strip_prefix('-').map_or(("", text), |digits| ("-", digits));
+    let (sign, digits) = text
+        .strip_prefix('-')
+        .map_or(("", text), |digits| ("-", digits));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    match (whole.trim_start_matches(['+', '0']), fraction.trim_end_matches('0')) {
+    match (
+        whole.trim_start_matches(['+', '0']),
+        fraction.trim_end_matches('0'),
+    ) {
         ("", "") => "0".into(),
         ("", fraction) => format!("{sign}0.{fraction}").into(),
         (whole, "") => format!("{sign}{whole}").into(),
@@ -128,8 +136,15 @@ mod tests {
 
     #[test]
     fn equal_numbers_are_spelt_alike() {
-        for (spellings, one) in [("1 01 +1 1.00 1e0 t TRUE", "1"), ("0 -0 0.0 -0e0 f", "0"), ("-.50 -5e-1", "-0.5"), ("100 100.0", "100")] {
-            spellings.split(' ').for_each(|text| assert_eq!(number(text), one, "{text}"));
+        for (spellings, one) in [
+            ("1 01 +1 1.00 1e0 t TRUE", "1"),
+            ("0 -0 0.0 -0e0 f", "0"),
+            ("-.50 -5e-1", "-0.5"),
+            ("100 100.0", "100"),
+        ] {
+            spellings
+                .split(' ')
+                .for_each(|text| assert_eq!(number(text), one, "{text}"));
         }
     }
 }

@@ -32,7 +32,10 @@ impl Server {
 
     /// Whether the server takes a field's expression on a table.
     pub fn accepts(&mut self, table: &Table, field: &str) -> bool {
-        let sql = format!("SELECT {field} FROM {} WHERE 1 = 0", table.name.sql(self.dialect()));
+        let sql = format!(
+            "SELECT {field} FROM {} WHERE 1 = 0",
+            table.name.sql(self.dialect())
+        );
         self.database.table::<1>(&sql).is_ok()
     }
 
@@ -44,19 +47,28 @@ impl Server {
             Dialect::Firebird => return None,
             _ => format!("CONCAT(COERCIBILITY({expression}), ' ', COLLATION({expression}))"),
         };
-        let from = format!("(SELECT 1 AS \"collatrix: one\") AS one LEFT JOIN {} ON 1 = 0", table.name.sql(dialect));
-        let [answer] = self.database.table(&format!("SELECT {asked} FROM {from}")).ok()?.pop()?;
+        let from = format!(
+            "(SELECT 1 AS \"collatrix: one\") AS one LEFT JOIN {} ON 1 = 0",
+            table.name.sql(dialect)
+        );
+        let [answer] = self
+            .database
+            .table(&format!("SELECT {asked} FROM {from}"))
+            .ok()?
+            .pop()?;
         Some(match answer.split_once(' ') {
             // A number has a coercibility of its own, which is 5 or, in later MariaDB, 7.
             Some(("5" | "7", _)) => Shape::Number,
             Some((_, "binary")) => Shape::Plain,
             Some((_, name)) if is_mysql(dialect) => Shape::Text(Some(format!("{dialect}:{name}"))),
-            _ => match Type::read(&mut crate::sql::Sql::new(answer, dialect).tokens().cursor())?.0 {
-                Type::Varchar(_) | Type::Text(_) => Shape::Text(None),
-                Type::Number => Shape::Number,
-                Type::Plain => Shape::Plain,
-                _ => Shape::Other,
-            },
+            _ => {
+                match Type::read(&mut crate::sql::Sql::new(answer, dialect).tokens().cursor())?.0 {
+                    Type::Varchar(_) | Type::Text(_) => Shape::Text(None),
+                    Type::Number => Shape::Number,
+                    Type::Plain => Shape::Plain,
+                    _ => Shape::Other,
+                }
+            }
         })
     }
 
@@ -74,16 +86,24 @@ impl Server {
         let name = quote::name(dialect, &column.name);
         let has_spellings = is_key && matches!(kind, Type::Other | Type::Unknown);
         let sql_type = column.type_sql.to_ascii_lowercase();
-        let is_float = ["float", "double"].iter().any(|word| sql_type.starts_with(word));
+        let is_float = ["float", "double"]
+            .iter()
+            .any(|word| sql_type.starts_with(word));
         match (dialect, kind) {
             (Dialect::Postgres, _) if kind.is_text() && self.sends_hex => {
                 format!("encode(convert_to({name}::text, getdatabaseencoding()), 'hex')")
             }
-            (Dialect::Postgres, _) if has_spellings => format!("first_value({name}::text) OVER (PARTITION BY {name})"),
+            (Dialect::Postgres, _) if has_spellings => {
+                format!("first_value({name}::text) OVER (PARTITION BY {name})")
+            }
             (Dialect::Postgres, _) => format!("{name}::text"),
             (Dialect::Firebird, Type::Char(length) | Type::Varchar(length)) => {
                 let bytes = (length * 4).min(32_765);
-                let value = if matches!(kind, Type::Char(_)) { format!("TRIM(TRAILING FROM {name})") } else { name };
+                let value = if matches!(kind, Type::Char(_)) {
+                    format!("TRIM(TRAILING FROM {name})")
+                } else {
+                    name
+                };
                 format!("CAST({value} AS VARCHAR({bytes}) CHARACTER SET OCTETS)")
             }
             (Dialect::Firebird, Type::Text(_)) => format!("CAST({name} AS BLOB SUB_TYPE BINARY)"),
@@ -108,24 +128,42 @@ impl Rows for Server {
             Field::Column { at, is_key, .. } => self.select(&table.columns[*at], *is_key),
             Field::Asked(sql) => sql.clone(),
         });
-        let only = if dialect == Dialect::Postgres { "ONLY " } else { "" };
-        let history = if table.row_end.is_some() { " FOR SYSTEM_TIME ALL" } else { "" };
-        let sql = format!("SELECT {} FROM {only}{}{history}", Vec::from_iter(selected).join(", "), table.name.sql(dialect));
-        let (sends_hex, is_converted) = (self.sends_hex, dialect == Dialect::Postgres && !self.sends_hex);
+        let only = if dialect == Dialect::Postgres {
+            "ONLY "
+        } else {
+            ""
+        };
+        let history = if table.row_end.is_some() {
+            " FOR SYSTEM_TIME ALL"
+        } else {
+            ""
+        };
+        let sql = format!(
+            "SELECT {} FROM {only}{}{history}",
+            Vec::from_iter(selected).join(", "),
+            table.name.sql(dialect)
+        );
+        let (sends_hex, is_converted) = (
+            self.sends_hex,
+            dialect == Dialect::Postgres && !self.sends_hex,
+        );
         self.database.for_each(&sql, &mut |values| {
             let cells = fields.iter().zip(values).map(|(field, value)| {
                 let Some(bytes) = *value else {
                     return Cell::Null;
                 };
                 let &Field::Column { at, charset, .. } = field else {
-                    return str::from_utf8(bytes).map_or(Cell::Unknown, |text| Cell::Text(text.into()));
+                    return str::from_utf8(bytes)
+                        .map_or(Cell::Unknown, |text| Cell::Text(text.into()));
                 };
                 let column = &table.columns[at];
                 let charset = charset.filter(|_| !is_converted).unwrap_or(Charset::utf8());
                 if column.kind == Type::Binary {
                     Cell::Text(quote::hex(bytes).into())
                 } else if sends_hex && column.kind.is_text() {
-                    hex::decode(bytes).map_or(Cell::Unknown, |bytes| Cell::decode(column, &bytes, charset).into_owned())
+                    hex::decode(bytes).map_or(Cell::Unknown, |bytes| {
+                        Cell::decode(column, &bytes, charset).into_owned()
+                    })
                 } else {
                     Cell::decode(column, bytes, charset)
                 }

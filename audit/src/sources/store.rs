@@ -35,7 +35,15 @@ pub enum Tag {
     Unknown,
 }
 
-const TAGS: [Tag; 7] = [Tag::Null, Tag::Text, Tag::Bytes, Tag::Utf8, Tag::Bare, Tag::Default, Tag::Unknown];
+const TAGS: [Tag; 7] = [
+    Tag::Null,
+    Tag::Text,
+    Tag::Bytes,
+    Tag::Utf8,
+    Tag::Bare,
+    Tag::Default,
+    Tag::Unknown,
+];
 
 /// A row while it is read: the bytes of all its values, and the length and the tag of each.
 #[derive(Default)]
@@ -61,7 +69,10 @@ impl RowBuffer {
 
     #[inline]
     pub fn close(&mut self, tag: Tag) {
-        push_number(((self.bytes.len() - self.closed) as u64) << 3 | tag as u64, &mut self.heads);
+        push_number(
+            ((self.bytes.len() - self.closed) as u64) << 3 | tag as u64,
+            &mut self.heads,
+        );
         (self.closed, self.width) = (self.bytes.len(), self.width + 1);
     }
 }
@@ -90,18 +101,29 @@ pub struct Store {
 }
 
 fn failed(cause: io::Error) -> Error {
-    ErrorKind::TemporaryFile.because(format!("cannot keep the dump's rows in a temporary file: {cause}"))
+    ErrorKind::TemporaryFile.because(format!(
+        "cannot keep the dump's rows in a temporary file: {cause}"
+    ))
 }
 
 impl Store {
     pub fn new(budget: &Budget) -> Self {
         let file = tempfile::spooled_tempfile_in(budget.memory / 8, &budget.temp_dir);
-        Self { file: BufWriter::with_capacity(BUFFER_BYTES, file), len: 0, extents: HashMap::new(), last: None }
+        Self {
+            file: BufWriter::with_capacity(BUFFER_BYTES, file),
+            len: 0,
+            extents: HashMap::new(),
+            last: None,
+        }
     }
 
     #[inline]
     pub fn push(&mut self, layout: &Rc<Layout>, row: &RowBuffer) -> Result<()> {
-        if self.last.as_ref().is_none_or(|last| !Rc::ptr_eq(&last.layout, layout)) {
+        if self
+            .last
+            .as_ref()
+            .is_none_or(|last| !Rc::ptr_eq(&last.layout, layout))
+        {
             self.end_extent();
         }
         let sizes = ((row.bytes.len() as u64) << 20 | row.heads.len() as u64).to_le_bytes();
@@ -110,21 +132,31 @@ impl Store {
             self.file.write_all(part).map_err(failed)?;
             self.len += part.len() as u64;
         }
-        let last = self.last.get_or_insert_with(|| Extent { layout: layout.clone(), bytes: start..start });
+        let last = self.last.get_or_insert_with(|| Extent {
+            layout: layout.clone(),
+            bytes: start..start,
+        });
         last.bytes.end = self.len;
         Ok(())
     }
 
     fn end_extent(&mut self) {
         if let Some(last) = self.last.take() {
-            self.extents.entry(last.layout.table).or_default().push(last);
+            self.extents
+                .entry(last.layout.table)
+                .or_default()
+                .push(last);
         }
     }
 
     /// The layouts of a table's rows so far.
     pub fn layouts(&mut self, table: &Table) -> impl Iterator<Item = &Layout> {
         self.end_extent();
-        self.extents.get(&table.id).into_iter().flatten().map(|extent| &*extent.layout)
+        self.extents
+            .get(&table.id)
+            .into_iter()
+            .flatten()
+            .map(|extent| &*extent.layout)
     }
 }
 
@@ -136,11 +168,20 @@ impl Rows for Store {
         for Extent { layout, bytes } in self.extents.get(&table.id).into_iter().flatten() {
             last.take_if(|(own, _)| *own != &**layout);
             let (_, decoders) = last.get_or_insert_with(|| {
-                (layout, fields.iter().map(|field| Decoder::new(table, field, layout)).collect())
+                (
+                    layout,
+                    fields
+                        .iter()
+                        .map(|field| Decoder::new(table, field, layout))
+                        .collect(),
+                )
             });
-            self.file.seek(SeekFrom::Start(bytes.start)).map_err(failed)?;
+            self.file
+                .seek(SeekFrom::Start(bytes.start))
+                .map_err(failed)?;
             let mut left = bytes.end - bytes.start;
-            let mut file = BufReader::with_capacity(BUFFER_BYTES.min(left as usize), self.file.get_mut());
+            let mut file =
+                BufReader::with_capacity(BUFFER_BYTES.min(left as usize), self.file.get_mut());
             while left > 0 {
                 let mut sizes = [0; 8];
                 file.read_exact(&mut sizes).map_err(failed)?;
@@ -160,7 +201,9 @@ impl Rows for Store {
                     Some(decoder) => Decoder::pick(decoder, &values, &row),
                     None => Cell::Unknown,
                 };
-                take(&Vec::from_iter(decoders.iter().map(Option::as_ref).map(cell)))?;
+                take(&Vec::from_iter(
+                    decoders.iter().map(Option::as_ref).map(cell),
+                ))?;
             }
         }
         Ok(())
@@ -180,7 +223,12 @@ struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     fn new(table: &'a Table, field: &Field, layout: &Layout) -> Option<Self> {
-        let &Field::Column { at, charset, is_key } = field else {
+        let &Field::Column {
+            at,
+            charset,
+            is_key,
+        } = field
+        else {
             return None;
         };
         let column = &table.columns[at];
@@ -188,11 +236,25 @@ impl<'a> Decoder<'a> {
             return None;
         }
         let own = charset.unwrap_or(Charset::utf8());
-        let written = if is_raw(layout.charset) { own } else { layout.charset };
-        let is_converted = !table.engine.is_empty() && charset.is_some() && !same_mapping(written, own);
+        let written = if is_raw(layout.charset) {
+            own
+        } else {
+            layout.charset
+        };
+        let is_converted =
+            !table.engine.is_empty() && charset.is_some() && !same_mapping(written, own);
         let is_lossy = is_converted && loses_characters(own, written);
-        let place = layout.columns.iter().position(|name| table.column(name) == Some(at));
-        Some(Self { column, place, charsets: [written, own], is_lossy, default: default(table, column) })
+        let place = layout
+            .columns
+            .iter()
+            .position(|name| table.column(name) == Some(at));
+        Some(Self {
+            column,
+            place,
+            charsets: [written, own],
+            is_lossy,
+            default: default(table, column),
+        })
     }
 
     #[inline]
@@ -205,7 +267,9 @@ impl<'a> Decoder<'a> {
         match (tag, &column.kind) {
             (Tag::Null, _) if column.is_counter => Cell::Unknown,
             (Tag::Null, _) => Cell::Null,
-            (Tag::Default | Tag::Unknown, _) | (Tag::Bare, Type::Enum(_) | Type::Set(_)) => Cell::Unknown,
+            (Tag::Default | Tag::Unknown, _) | (Tag::Bare, Type::Enum(_) | Type::Set(_)) => {
+                Cell::Unknown
+            }
             (_, Type::Binary) => Cell::Text(quote::hex(bytes).into()),
             (Tag::Text, _) if self.is_lossy && bytes.contains(&b'?') => Cell::Unknown,
             (Tag::Text, _) if bytes.is_ascii() => Cell::decode(column, bytes, Charset::utf8()),
@@ -223,7 +287,10 @@ impl<'a> Decoder<'a> {
 /// Whether a column may hold something that MySQL cannot write in the dump's charset.
 fn loses_characters(own: Charset, written: Charset) -> bool {
     if own.max_bytes() == 1 {
-        return !(0..=u8::MAX).all(|byte| own.decode(&[byte]).is_ok_and(|text| written.can_hold(&text)));
+        return !(0..=u8::MAX).all(|byte| {
+            own.decode(&[byte])
+                .is_ok_and(|text| written.can_hold(&text))
+        });
     }
     let is_unicode = is_utf8(own) || own.min_bytes() > 1;
     !is_unicode || !is_utf8(written) || (own.can_hold_char('😀') && !written.can_hold_char('😀'))
@@ -239,7 +306,11 @@ fn default(table: &Table, column: &Column) -> (Tag, Vec<u8>) {
         None if column.is_required => (Tag::Unknown, Vec::new()),
         None => (Tag::Null, Vec::new()),
         Some(sql) => {
-            let (literals, text, mut bytes) = (Literals::new(sql.syntax, None), format!("{} ", sql.text), Vec::new());
+            let (literals, text, mut bytes) = (
+                Literals::new(sql.syntax, None),
+                format!("{} ", sql.text),
+                Vec::new(),
+            );
             match literals.literal(text.as_bytes(), &mut bytes) {
                 Some((tag, len)) if literals.keeps_value(&text.as_bytes()[len..]) => {
                     (if tag == Tag::Text { Tag::Utf8 } else { tag }, bytes)

@@ -33,7 +33,9 @@ impl<'a> Cursor<'a> {
 
     pub fn at(self, pattern: &str) -> bool {
         let mut tokens = self.tokens.iter();
-        pattern.split(' ').all(|words| tokens.next().is_some_and(|token| token.is(words)))
+        pattern
+            .split(' ')
+            .all(|words| tokens.next().is_some_and(|token| token.is(words)))
     }
 
     /// Passes the pattern, if it comes next.
@@ -47,7 +49,9 @@ impl<'a> Cursor<'a> {
 
     /// Passes `||`, which no pattern can spell.
     pub fn eat_bars(&mut self) -> bool {
-        let is_next = self.peek().is_some_and(|token| token.kind == Kind::Symbol && token.value == "||");
+        let is_next = self
+            .peek()
+            .is_some_and(|token| token.kind == Kind::Symbol && token.value == "||");
         *self = self.after(usize::from(is_next));
         is_next
     }
@@ -62,7 +66,8 @@ impl<'a> Cursor<'a> {
         let mut depth = 0usize;
         while let Some(token) = self.take() {
             if token.kind == Kind::Symbol {
-                depth = (depth + usize::from(token.is("(|["))).saturating_sub(usize::from(token.is(")|]")));
+                depth = (depth + usize::from(token.is("(|[")))
+                    .saturating_sub(usize::from(token.is(")|]")));
             }
             if depth == 0 {
                 break;
@@ -112,7 +117,8 @@ impl<'a> Cursor<'a> {
 
     /// Passes a name. MySQL takes a string for one in some places.
     pub fn name(&mut self) -> Option<String> {
-        self.peek().filter(|token| token.is_name() || token.kind == Kind::Text)?;
+        self.peek()
+            .filter(|token| token.is_name() || token.kind == Kind::Text)?;
         Some(self.take()?.value.clone())
     }
 
@@ -140,15 +146,24 @@ impl<'a> Cursor<'a> {
     /// The tokens as they were written, with any comments between them.
     pub fn text(self) -> &'a str {
         let ends = self.tokens.first().zip(self.tokens.last());
-        ends.map_or("", |(first, last)| &self.source[first.span.start..last.span.end])
+        ends.map_or("", |(first, last)| {
+            &self.source[first.span.start..last.span.end]
+        })
     }
 
     /// The text, with other text in place of some tokens. `replace` is given the place of each.
     pub fn replace(self, mut replace: impl FnMut(usize, &Token) -> Option<String>) -> String {
-        let (mut text, mut done) = (String::new(), self.peek().map_or(0, |first| first.span.start));
+        let (mut text, mut done) = (
+            String::new(),
+            self.peek().map_or(0, |first| first.span.start),
+        );
         for (at, token) in self.tokens.iter().enumerate() {
             text.push_str(&self.source[done..token.span.start]);
-            text.push_str(replace(at, token).as_deref().unwrap_or(&self.source[token.span.clone()]));
+            text.push_str(
+                replace(at, token)
+                    .as_deref()
+                    .unwrap_or(&self.source[token.span.clone()]),
+            );
             done = token.span.end;
         }
         text

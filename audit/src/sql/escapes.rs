@@ -14,9 +14,18 @@ pub enum Escapes {
 /// Appends the content of the literal that `bytes` starts with, and returns its length with its
 /// quotes, unless it does not end. In a `wide` charset a character's second byte may look like `\`.
 #[inline]
-pub fn read_quoted(bytes: &[u8], escapes: Escapes, wide: Option<Charset>, out: &mut Vec<u8>) -> Option<usize> {
+pub fn read_quoted(
+    bytes: &[u8],
+    escapes: Escapes,
+    wide: Option<Charset>,
+    out: &mut Vec<u8>,
+) -> Option<usize> {
     let (quote, mut at) = (*bytes.first()?, 1);
-    let escape = if escapes == Escapes::None { quote } else { b'\\' };
+    let escape = if escapes == Escapes::None {
+        quote
+    } else {
+        b'\\'
+    };
     loop {
         let len = find(bytes.get(at..)?, [quote, escape], wide)?;
         out.extend_from_slice(&bytes[at..at + len]);
@@ -48,8 +57,13 @@ pub fn find(bytes: &[u8], [a, b]: [u8; 2], wide: Option<Charset>) -> Option<usiz
 /// Appends what follows a backslash, and returns its length.
 pub fn read_escape(bytes: &[u8], escapes: Escapes, out: &mut Vec<u8>) -> Option<usize> {
     let number = |skipped: usize, most: usize, radix: u32| {
-        let digits = bytes[skipped..].iter().take(most).map_while(|byte| char::from(*byte).to_digit(radix));
-        digits.fold((0, skipped), |(value, len), digit| (value * radix + digit, len + 1))
+        let digits = bytes[skipped..]
+            .iter()
+            .take(most)
+            .map_while(|byte| char::from(*byte).to_digit(radix));
+        digits.fold((0, skipped), |(value, len), digit| {
+            (value * radix + digit, len + 1)
+        })
     };
     let (byte, len) = match (*bytes.first()?, escapes) {
         (b'n', _) => (b'\n'.into(), 1),
@@ -63,7 +77,9 @@ pub fn read_escape(bytes: &[u8], escapes: Escapes, out: &mut Vec<u8>) -> Option<
         (b'f', Escapes::Postgres) => (12, 1),
         (b'v', Escapes::Postgres) => (11, 1),
         (b'0'..=b'7', Escapes::Postgres) => number(0, 3, 8),
-        (b'x', Escapes::Postgres) if bytes.get(1).is_some_and(u8::is_ascii_hexdigit) => number(1, 2, 16),
+        (b'x', Escapes::Postgres) if bytes.get(1).is_some_and(u8::is_ascii_hexdigit) => {
+            number(1, 2, 16)
+        }
         (letter @ (b'u' | b'U'), Escapes::Postgres) => {
             let (point, len) = number(1, if letter == b'u' { 4 } else { 8 }, 16);
             let character = char::from_u32(point).unwrap_or(char::REPLACEMENT_CHARACTER);

@@ -130,13 +130,16 @@ impl Tokens {
         let mut done = 0;
         for (kind, span) in dump::tokens(syntax.dialect, text, syntax.has_backslash_escapes) {
             // What has been taken as the rest of an operator or a number is skipped.
-            let (Some(before), Some(rest)) = (text.get(done..span.start), text.get(span.start..)) else {
+            let (Some(before), Some(rest)) = (text.get(done..span.start), text.get(span.start..))
+            else {
                 continue;
             };
             this.source.push_str(before);
             let len = match kind {
                 dump::Kind::Symbol(_) => {
-                    let operator = OPERATORS.iter().find(|operator| rest.starts_with(**operator));
+                    let operator = OPERATORS
+                        .iter()
+                        .find(|operator| rest.starts_with(**operator));
                     operator.map_or(span.len(), |operator| operator.len())
                 }
                 dump::Kind::Word => span.len().max(number_len(rest)),
@@ -150,20 +153,26 @@ impl Tokens {
 
     fn push(&mut self, kind: dump::Kind, text: &str) {
         if kind == dump::Kind::Conditional {
-            self.source.extend((!self.source.ends_with(' ')).then_some(' '));
+            self.source
+                .extend((!self.source.ends_with(' ')).then_some(' '));
             return;
         }
         let (syntax, start) = (self.syntax, self.source.len());
         self.source.push_str(text);
         let (kind, value) = match kind {
             dump::Kind::Word if number_len(text) == text.len() => (Kind::Number, text.to_owned()),
-            dump::Kind::Word => (Kind::Word, match syntax.dialect {
-                Dialect::Postgres => text.to_ascii_lowercase(),
-                Dialect::Firebird => text.to_ascii_uppercase(),
-                _ => text.to_owned(),
-            }),
+            dump::Kind::Word => (
+                Kind::Word,
+                match syntax.dialect {
+                    Dialect::Postgres => text.to_ascii_lowercase(),
+                    Dialect::Firebird => text.to_ascii_uppercase(),
+                    _ => text.to_owned(),
+                },
+            ),
             dump::Kind::Quoted(b'`') => (Kind::Name, unquote(text, Escapes::None)),
-            dump::Kind::Quoted(b'"') if syntax.has_ansi_quotes => (Kind::Name, unquote(text, Escapes::None)),
+            dump::Kind::Quoted(b'"') if syntax.has_ansi_quotes => {
+                (Kind::Name, unquote(text, Escapes::None))
+            }
             dump::Kind::Quoted(_) => (Kind::Text, unquote(text, syntax.escapes())),
             dump::Kind::Opaque => (Kind::Text, untag(text)),
             dump::Kind::Symbol(_) => (Kind::Symbol, text.to_owned()),

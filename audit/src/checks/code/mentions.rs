@@ -22,15 +22,39 @@ pub struct Body {
 impl Body {
     fn new(code: &Code) -> Self {
         let (statement, syntax) = (code.definition.tokens(), code.definition.syntax);
-        let (all, word) = (statement.cursor(), code.kind.word().rsplit(' ').next().unwrap_or_default());
-        let start = all.tokens.iter().position(|token| token.is(word)).map_or(0, |at| at + 1);
-        let is_quoted = syntax.dialect == Dialect::Postgres && matches!(code.kind, CodeKind::Function | CodeKind::Procedure);
-        let quoted = all.find("as").and_then(Cursor::peek).filter(|token| is_quoted && token.kind == Kind::Text);
+        let (all, word) = (
+            statement.cursor(),
+            code.kind.word().rsplit(' ').next().unwrap_or_default(),
+        );
+        let start = all
+            .tokens
+            .iter()
+            .position(|token| token.is(word))
+            .map_or(0, |at| at + 1);
+        let is_quoted = syntax.dialect == Dialect::Postgres
+            && matches!(code.kind, CodeKind::Function | CodeKind::Procedure);
+        let quoted = all
+            .find("as")
+            .and_then(Cursor::peek)
+            .filter(|token| is_quoted && token.kind == Kind::Text);
         let quoted = quoted.map(|token| Tokens::new(&token.value, syntax));
-        let mut body = Self { statement, start, quoted, names: HashSet::new(), is_dynamic: false };
+        let mut body = Self {
+            statement,
+            start,
+            quoted,
+            names: HashSet::new(),
+            is_dynamic: false,
+        };
         let tokens = || body.texts().flat_map(|text| text.tokens.windows(2));
-        let is_dynamic = tokens().any(|pair| pair[0].is("execute") && !pair[1].is("function|procedure|block") || pair[0].is("prepare"));
-        let names = body.texts().flat_map(names).chain(code.table.iter().map(|table| table.name.to_lowercase())).collect();
+        let is_dynamic = tokens().any(|pair| {
+            pair[0].is("execute") && !pair[1].is("function|procedure|block")
+                || pair[0].is("prepare")
+        });
+        let names = body
+            .texts()
+            .flat_map(names)
+            .chain(code.table.iter().map(|table| table.name.to_lowercase()))
+            .collect();
         (body.names, body.is_dynamic) = (names, is_dynamic);
         body
     }
@@ -41,13 +65,24 @@ impl Body {
     }
 
     pub fn texts(&self) -> impl Iterator<Item = Cursor<'_>> {
-        [self.statement()].into_iter().chain(self.quoted.as_ref().map(Tokens::cursor))
+        [self.statement()]
+            .into_iter()
+            .chain(self.quoted.as_ref().map(Tokens::cursor))
     }
 }
 
 pub fn names(text: Cursor<'_>) -> impl Iterator<Item = String> {
-    let is_all = move |at: usize| text.after(at).at("*") && text.after(at.wrapping_sub(1)).at("select|distinct|.|,|returning");
-    let named = text.tokens.iter().enumerate().filter(move |(at, token)| token.is_name() || is_all(*at));
+    let is_all = move |at: usize| {
+        text.after(at).at("*")
+            && text
+                .after(at.wrapping_sub(1))
+                .at("select|distinct|.|,|returning")
+    };
+    let named = text
+        .tokens
+        .iter()
+        .enumerate()
+        .filter(move |(at, token)| token.is_name() || is_all(*at));
     named.map(|(_, token)| token.value.to_lowercase())
 }
 
@@ -62,17 +97,40 @@ pub struct Mentions {
 impl Mentions {
     pub fn new(schema: &Schema) -> Self {
         let (mut code, mut tables) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
-        for (at, own) in schema.code.iter().enumerate().filter(|(_, own)| own.table.is_none()) {
-            code.entry(own.name.name.to_lowercase()).or_default().push(at);
+        for (at, own) in schema
+            .code
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.table.is_none())
+        {
+            code.entry(own.name.name.to_lowercase())
+                .or_default()
+                .push(at);
         }
         for (at, table) in schema.tables.iter().enumerate() {
-            tables.entry(table.name.name.to_lowercase()).or_default().push(at);
+            tables
+                .entry(table.name.name.to_lowercase())
+                .or_default()
+                .push(at);
         }
-        Self { bodies: schema.code.iter().map(Body::new).collect(), code, tables }
+        Self {
+            bodies: schema.code.iter().map(Body::new).collect(),
+            code,
+            tables,
+        }
     }
 
-    fn find<'a>(places: &HashMap<String, Vec<usize>>, names: impl IntoIterator<Item = &'a String>) -> Vec<usize> {
-        let mut found = Vec::from_iter(names.into_iter().filter_map(|name| places.get(name)).flatten().copied());
+    fn find<'a>(
+        places: &HashMap<String, Vec<usize>>,
+        names: impl IntoIterator<Item = &'a String>,
+    ) -> Vec<usize> {
+        let mut found = Vec::from_iter(
+            names
+                .into_iter()
+                .filter_map(|name| places.get(name))
+                .flatten()
+                .copied(),
+        );
         found.sort_unstable();
         found.dedup();
         found
@@ -91,7 +149,11 @@ impl Mentions {
     pub fn reach(&self, start: usize) -> Vec<usize> {
         let (mut all, mut seen, mut done) = (vec![start], HashSet::from([start]), 0);
         while let Some(at) = all.get(done) {
-            all.extend(self.code(&self.bodies[*at].names).into_iter().filter(|at| seen.insert(*at)));
+            all.extend(
+                self.code(&self.bodies[*at].names)
+                    .into_iter()
+                    .filter(|at| seen.insert(*at)),
+            );
             done += 1;
         }
         all

@@ -31,29 +31,56 @@ enum Trouble {
 pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
     let mentions = Mentions::new(plan.schema);
     recreate::choose(plan, &mentions, notes);
-    let recreated = std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
+    let recreated =
+        std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
     for (at, code) in plan.schema.code.iter().enumerate() {
         let reach = mentions.reach(at);
         let sources = sources(plan, &mentions, &reach, &recreated);
         let is_dynamic = reach.iter().any(|at| mentions.bodies[*at].is_dynamic);
         let trouble = if !plan.is_in_place {
             let moves = sources.iter().any(|source| source.moves) || is_dynamic;
-            moves.then(|| Trouble::Possible("it works on text that moves, and code is not translated".to_owned()))
+            moves.then(|| {
+                Trouble::Possible(
+                    "it works on text that moves, and code is not translated".to_owned(),
+                )
+            })
         } else {
             // A trigger of PostgreSQL does its work in a function.
-            let is_own = |own: &&usize| **own == at || code.kind == CodeKind::Trigger && plan.target == Dialect::Postgres;
-            let texts = Vec::from_iter(reach.iter().filter(is_own).flat_map(|at| mentions.bodies[*at].texts()));
-            let search = Search { plan, sources: &sources, is_recreated: recreated.contains(&at) };
-            let sure = sources.iter().any(|source| source.moves).then(|| texts.iter().find_map(|text| search.sure(*text)));
+            let is_own = |own: &&usize| {
+                **own == at || code.kind == CodeKind::Trigger && plan.target == Dialect::Postgres
+            };
+            let texts = Vec::from_iter(
+                reach
+                    .iter()
+                    .filter(is_own)
+                    .flat_map(|at| mentions.bodies[*at].texts()),
+            );
+            let search = Search {
+                plan,
+                sources: &sources,
+                is_recreated: recreated.contains(&at),
+            };
+            let sure = sources
+                .iter()
+                .any(|source| source.moves)
+                .then(|| texts.iter().find_map(|text| search.sure(*text)));
             let all = reach.iter().flat_map(|at| mentions.bodies[*at].texts());
-            sure.flatten().or_else(|| search.possible(all)).or_else(|| dynamic(plan).filter(|_| is_dynamic))
+            sure.flatten()
+                .or_else(|| search.possible(all))
+                .or_else(|| dynamic(plan).filter(|_| is_dynamic))
         };
         match trouble {
             Some(Trouble::Sure(message, fix, sql)) => {
                 let examples = vec![Example::of_texts([&*sql], "")];
-                notes.find(Finding { examples, ..finding(code, message, fix) });
+                notes.find(Finding {
+                    examples,
+                    ..finding(code, message, fix)
+                });
             }
-            Some(Trouble::Possible(reason)) => notes.gaps.push(Gap { line: code.settings.line, ..Gap::new(object(code), reason) }),
+            Some(Trouble::Possible(reason)) => notes.gaps.push(Gap {
+                line: code.settings.line,
+                ..Gap::new(object(code), reason)
+            }),
             None => {}
         }
     }
@@ -64,14 +91,25 @@ fn object(code: &Code) -> String {
 }
 
 fn finding(code: &Code, message: impl std::fmt::Display, fix: &str) -> Finding {
-    let table = code.table.as_ref().map(ToString::to_string).unwrap_or_default();
-    Finding { table, ..Finding::new(FindingKind::Code, object(code), message, fix) }
+    let table = code
+        .table
+        .as_ref()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    Finding {
+        table,
+        ..Finding::new(FindingKind::Code, object(code), message, fix)
+    }
 }
 
 /// SQL that is made at run time may name any column.
 fn dynamic(plan: &Plan<'_>) -> Option<Trouble> {
-    let is_risky = plan.all_moving().any(|own| is_mysql(plan.target) || is_nondeterministic(&own.target));
-    is_risky.then(|| Trouble::Possible("it runs SQL that it makes itself, which cannot be read".to_owned()))
+    let is_risky = plan
+        .all_moving()
+        .any(|own| is_mysql(plan.target) || is_nondeterministic(&own.target));
+    is_risky.then(|| {
+        Trouble::Possible("it runs SQL that it makes itself, which cannot be read".to_owned())
+    })
 }
 
 struct Search<'a> {
@@ -84,22 +122,33 @@ impl Search<'_> {
     /// Whether two operands could be compared before, and cannot be afterwards.
     fn clash(&self, a: &Source, b: &Source) -> bool {
         let fails = |side: Side| {
-            let both = a.operands[side as usize].as_ref().zip(b.operands[side as usize].as_ref());
+            let both = a.operands[side as usize]
+                .as_ref()
+                .zip(b.operands[side as usize].as_ref());
             both.map(|(a, b)| self.plan.rules(side).compare([a, b]).is_err())
         };
-        (a.moves || b.moves) && fails(Side::After) != Some(false) && fails(Side::Before) != Some(true)
+        (a.moves || b.moves)
+            && fails(Side::After) != Some(false)
+            && fails(Side::Before) != Some(true)
     }
 
     fn refuses(&self, source: &Source, word: &str) -> bool {
-        let is_refused = source.after().is_some_and(is_nondeterministic) && needs_determinism(word, self.plan.target_version());
+        let is_refused = source.after().is_some_and(is_nondeterministic)
+            && needs_determinism(word, self.plan.target_version());
         source.moves && is_refused
     }
 
     /// What a name may stand for. In MySQL a variable hides a column.
     fn named(&self, name: &str, is_qualified: bool) -> Vec<&Source> {
-        let all = Vec::from_iter(self.sources.iter().filter(|source| source.name.eq_ignore_ascii_case(name)));
+        let all = Vec::from_iter(
+            self.sources
+                .iter()
+                .filter(|source| source.name.eq_ignore_ascii_case(name)),
+        );
         let is_variable = !is_qualified && all.iter().any(|source| source.is_variable);
-        all.into_iter().filter(|source| source.is_variable == is_variable && source.after().is_some()).collect()
+        all.into_iter()
+            .filter(|source| source.is_variable == is_variable && source.after().is_some())
+            .collect()
     }
 
     /// The operand that ends before a place, and where it starts.
@@ -109,8 +158,12 @@ impl Search<'_> {
                 [.., cast, _] if cast.is("::") => end - 2,
                 [.., last] if last.is(")|not") => end - 1,
                 [.., before, _] if before.is("collate|@") => return None,
-                [.., dot, last] if dot.is(".") => return Some((self.named(&last.value, true), end.saturating_sub(3))),
-                [.., last] if last.is_name() => return Some((self.named(&last.value, false), end - 1)),
+                [.., dot, last] if dot.is(".") => {
+                    return Some((self.named(&last.value, true), end.saturating_sub(3)));
+                }
+                [.., last] if last.is_name() => {
+                    return Some((self.named(&last.value, false), end - 1));
+                }
                 _ => return None,
             };
         }
@@ -120,14 +173,21 @@ impl Search<'_> {
     fn after(&self, text: Cursor<'_>, start: usize) -> Option<(Vec<&Source>, usize)> {
         let mut rest = text.after(start);
         while rest.eat("(") {}
-        rest.peek().filter(|token| token.is_name() && !token.is("select"))?;
+        rest.peek()
+            .filter(|token| token.is_name() && !token.is("select"))?;
         let name = rest.qualified().filter(|_| !rest.at("(|collate"))?;
-        Some((self.named(&name.name, name.schema.is_some()), text.tokens.len() - rest.tokens.len()))
+        Some((
+            self.named(&name.name, name.schema.is_some()),
+            text.tokens.len() - rest.tokens.len(),
+        ))
     }
 
     fn sure(&self, text: Cursor<'_>) -> Option<Trouble> {
-        let rewritten = recreate::return_clauses(text).filter(|_| self.is_recreated).unwrap_or_default();
-        let quote = |start: usize, end: usize| text.after(end).since(text.after(start)).text().to_owned();
+        let rewritten = recreate::return_clauses(text)
+            .filter(|_| self.is_recreated)
+            .unwrap_or_default();
+        let quote =
+            |start: usize, end: usize| text.after(end).since(text.after(start)).text().to_owned();
         let mut is_assigning = false;
         for (at, token) in text.tokens.iter().enumerate() {
             let is_first = |start: usize| start > 0 && text.tokens[start - 1].is("set|,");
@@ -135,22 +195,48 @@ impl Search<'_> {
             let word = token.value.to_ascii_lowercase();
             if token.is("collate") && !rewritten.contains(&at) {
                 if let Some(message) = self.old_collation(text, at) {
-                    return Some(Trouble::Sure(message, "Change that COLLATE, or remove it, along with the move.", quote(at.saturating_sub(1), at + 2)));
+                    return Some(Trouble::Sure(
+                        message,
+                        "Change that COLLATE, or remove it, along with the move.",
+                        quote(at.saturating_sub(1), at + 2),
+                    ));
                 }
             } else if token.is(COMPARISONS) || token.is("ilike|similar|~|~*|!~|!~*|~~*|!~~*") {
-                let Some((left, start)) = self.before(text, at).filter(|(left, _)| !left.is_empty()) else {
+                let Some((left, start)) =
+                    self.before(text, at).filter(|(left, _)| !left.is_empty())
+                else {
                     continue;
                 };
-                let is_collated = text.after(at + 1).until(")|and|or|;").find("collate").is_some();
+                let is_collated = text
+                    .after(at + 1)
+                    .until(")|and|or|;")
+                    .find("collate")
+                    .is_some();
                 if left.iter().all(|source| self.refuses(source, &word)) && !is_collated {
-                    let message = format!("it matches a pattern against {}, which PostgreSQL refuses under a nondeterministic collation", left[0].label);
-                    return Some(Trouble::Sure(message, "Put COLLATE \"default\" after the column there.", quote(start, at + 2)));
-                } else if let Some((right, end)) = self.after(text, at + 1).filter(|(right, _)| !right.is_empty())
+                    let message = format!(
+                        "it matches a pattern against {}, which PostgreSQL refuses under a nondeterministic collation",
+                        left[0].label
+                    );
+                    return Some(Trouble::Sure(
+                        message,
+                        "Put COLLATE \"default\" after the column there.",
+                        quote(start, at + 2),
+                    ));
+                } else if let Some((right, end)) = self
+                    .after(text, at + 1)
+                    .filter(|(right, _)| !right.is_empty())
                     && !(is_assigning && is_first(start))
                     && left.iter().all(|a| right.iter().all(|b| self.clash(a, b)))
                 {
-                    let message = format!("it compares {} with {}, which will be an illegal mix of collations", left[0].label, right[0].label);
-                    return Some(Trouble::Sure(message, "Move both or neither, or put a COLLATE on one of them.", quote(start, end)));
+                    let message = format!(
+                        "it compares {} with {}, which will be an illegal mix of collations",
+                        left[0].label, right[0].label
+                    );
+                    return Some(Trouble::Sure(
+                        message,
+                        "Move both or neither, or put a COLLATE on one of them.",
+                        quote(start, end),
+                    ));
                 }
             }
         }
@@ -160,14 +246,38 @@ impl Search<'_> {
     /// What is wrong with the COLLATE at a place.
     fn old_collation(&self, text: Cursor<'_>, at: usize) -> Option<String> {
         let name = text.after(at + 1).qualified()?;
-        let [named, _] = self.plan.named(&name).filter(|_| !["C", "POSIX", "default"].contains(&&*name.name))?;
-        let is_old = |source: &&Source| source.moves && !source.is_variable && source.before().is_some_and(|own| own.name() == named.name());
+        let [named, _] = self
+            .plan
+            .named(&name)
+            .filter(|_| !["C", "POSIX", "default"].contains(&&*name.name))?;
+        let is_old = |source: &&Source| {
+            source.moves
+                && !source.is_variable
+                && source
+                    .before()
+                    .is_some_and(|own| own.name() == named.name())
+        };
         if let Some(source) = self.sources.iter().find(is_old) {
-            return Some(format!("it names {}, the collation that {} is leaving", name.name, source.label));
+            return Some(format!(
+                "it names {}, the collation that {} is leaving",
+                name.name, source.label
+            ));
         }
-        let (operands, _) = self.before(text, at).filter(|(own, _)| !own.is_empty() && is_mysql(self.plan.target))?;
-        let is_wrong = |source: &&Source| source.moves && source.after().is_some_and(|own| own.info().charset() != named.info().charset());
-        operands.iter().all(is_wrong).then(|| format!("it names {}, which is not valid for the new charset of {}", name.name, operands[0].label))
+        let (operands, _) = self
+            .before(text, at)
+            .filter(|(own, _)| !own.is_empty() && is_mysql(self.plan.target))?;
+        let is_wrong = |source: &&Source| {
+            source.moves
+                && source
+                    .after()
+                    .is_some_and(|own| own.info().charset() != named.info().charset())
+        };
+        operands.iter().all(is_wrong).then(|| {
+            format!(
+                "it names {}, which is not valid for the new charset of {}",
+                name.name, operands[0].label
+            )
+        })
     }
 
     fn possible<'a>(&self, texts: impl Iterator<Item = Cursor<'a>>) -> Option<Trouble> {
@@ -175,25 +285,51 @@ impl Search<'_> {
         distinct.sort_by_key(|source| source.kind());
         distinct.dedup_by_key(|source| source.kind());
         let moving = Vec::from_iter(distinct.iter().filter(|source| source.moves));
-        let pairs = moving.iter().flat_map(|a| distinct.iter().map(move |b| (*a, b)));
+        let pairs = moving
+            .iter()
+            .flat_map(|a| distinct.iter().map(move |b| (*a, b)));
         if let Some((a, b)) = pairs.into_iter().find(|(a, b)| self.clash(a, b)) {
-            return Some(Trouble::Possible(format!("it fails if it compares or joins {} with {}, whose collations will differ", a.label, b.label)));
+            return Some(Trouble::Possible(format!(
+                "it fails if it compares or joins {} with {}, whose collations will differ",
+                a.label, b.label
+            )));
         }
         let reason = texts.into_iter().find_map(|text| {
             let rewritten = recreate::return_clauses(text).unwrap_or_default();
             text.tokens.iter().enumerate().find_map(|(at, token)| {
                 let word = token.value.to_ascii_lowercase();
-                let is_collate = token.is("collate") && !rewritten.contains(&at) && is_mysql(self.plan.target);
-                let named = is_collate.then(|| self.plan.named(&text.after(at + 1).qualified()?)).flatten();
+                let is_collate =
+                    token.is("collate") && !rewritten.contains(&at) && is_mysql(self.plan.target);
+                let named = is_collate
+                    .then(|| self.plan.named(&text.after(at + 1).qualified()?))
+                    .flatten();
                 moving.iter().find_map(|source| {
-                    let (label, before, after) = (&source.label, source.before().map(|own| own.info().charset()), source.after()?.info().charset());
+                    let (label, before, after) = (
+                        &source.label,
+                        source.before().map(|own| own.info().charset()),
+                        source.after()?.info().charset(),
+                    );
                     match (token.kind, &named) {
-                        (Kind::Text, _) if !after.can_hold(&token.value) => Some(format!("it has text that the new charset of {label} cannot hold")),
-                        (_, Some([own, _])) if Some(own.info().charset()) == before && before != Some(after) && !source.is_variable => {
-                            Some(format!("it fails if its COLLATE {} applies to {label}", own.info().bare_name()))
+                        (Kind::Text, _) if !after.can_hold(&token.value) => Some(format!(
+                            "it has text that the new charset of {label} cannot hold"
+                        )),
+                        (_, Some([own, _]))
+                            if Some(own.info().charset()) == before
+                                && before != Some(after)
+                                && !source.is_variable =>
+                        {
+                            Some(format!(
+                                "it fails if its COLLATE {} applies to {label}",
+                                own.info().bare_name()
+                            ))
                         }
-                        (Kind::Word | Kind::Symbol, _) if self.refuses(source, &word) && !self.is_collated(text, at) => {
-                            Some(format!("it fails if its {} applies to {label}", word.to_uppercase()))
+                        (Kind::Word | Kind::Symbol, _)
+                            if self.refuses(source, &word) && !self.is_collated(text, at) =>
+                        {
+                            Some(format!(
+                                "it fails if its {} applies to {label}",
+                                word.to_uppercase()
+                            ))
                         }
                         _ => None,
                     }
@@ -205,7 +341,10 @@ impl Search<'_> {
 
     /// Whether the left operand of the operator at a place ends in a COLLATE, which is the remedy.
     fn is_collated(&self, text: Cursor<'_>, at: usize) -> bool {
-        let mut before = text.tokens[..at].iter().rev().filter(|token| !token.is(")|::|text|not|.|pg_catalog"));
+        let mut before = text.tokens[..at]
+            .iter()
+            .rev()
+            .filter(|token| !token.is(")|::|text|not|.|pg_catalog"));
         before.nth(1).is_some_and(|token| token.is("collate"))
     }
 }

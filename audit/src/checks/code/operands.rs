@@ -35,27 +35,68 @@ impl Source {
 
     /// What it has in common with those that behave as it does.
     pub fn kind(&self) -> (bool, bool, [Option<String>; 2]) {
-        (self.is_variable, self.moves, self.operands.each_ref().map(|operand| operand.as_ref().map(Operand::to_string)))
+        (
+            self.is_variable,
+            self.moves,
+            self.operands
+                .each_ref()
+                .map(|operand| operand.as_ref().map(Operand::to_string)),
+        )
     }
 }
 
 /// Those of the pieces of code in `reach`.
-pub fn sources(plan: &Plan<'_>, mentions: &Mentions, reach: &[usize], recreated: &HashSet<usize>) -> Vec<Source> {
+pub fn sources(
+    plan: &Plan<'_>,
+    mentions: &Mentions,
+    reach: &[usize],
+    recreated: &HashSet<usize>,
+) -> Vec<Source> {
     let names = HashSet::<_>::from_iter(reach.iter().flat_map(|at| &mentions.bodies[*at].names));
     let (has_all, mut sources) = (names.contains(&"*".to_owned()), Vec::new());
     for place in mentions.tables(names.iter().copied()) {
         let table = &plan.schema.tables[place];
-        let named = table.columns.iter().enumerate().filter(|(_, column)| has_all || names.contains(&column.name.to_lowercase()));
+        let named = table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| has_all || names.contains(&column.name.to_lowercase()));
         sources.extend(named.filter_map(|(at, column)| {
             let own = plan.column(place, at)?;
-            let (name, label) = (column.name.clone(), format!("{}.{}", table.name.name, column.name));
-            Some(Source { name, label, operands: Side::BOTH.map(|side| Some(own.operand(side))), moves: own.moves, is_variable: false })
+            let (name, label) = (
+                column.name.clone(),
+                format!("{}.{}", table.name.name, column.name),
+            );
+            Some(Source {
+                name,
+                label,
+                operands: Side::BOTH.map(|side| Some(own.operand(side))),
+                moves: own.moves,
+                is_variable: false,
+            })
         }));
     }
-    for at in reach.iter().filter(|_| is_mysql(plan.schema.dialect) && plan.is_in_place) {
-        let own = variables(plan, &plan.schema.code[*at], mentions.bodies[*at].statement(), recreated.contains(at));
+    for at in reach
+        .iter()
+        .filter(|_| is_mysql(plan.schema.dialect) && plan.is_in_place)
+    {
+        let own = variables(
+            plan,
+            &plan.schema.code[*at],
+            mentions.bodies[*at].statement(),
+            recreated.contains(at),
+        );
         // A variable's name means nothing outside its routine.
-        sources.extend(own.into_iter().map(|own| if *at == reach[0] { own } else { Source { name: String::new(), ..own } }));
+        sources.extend(own.into_iter().map(|own| {
+            if *at == reach[0] {
+                own
+            } else {
+                Source {
+                    name: String::new(),
+                    ..own
+                }
+            }
+        }));
     }
     sources
 }
@@ -86,39 +127,74 @@ pub fn declarations(text: Cursor<'_>) -> impl Iterator<Item = Declaration> {
 
 fn variables(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_recreated: bool) -> Vec<Source> {
     let operand = |name: Option<String>| plan.open(&name?).map(Operand::column);
-    let connection = code.settings.connection.as_ref().map(|name| format!("{}:{name}", plan.schema.dialect));
+    let connection = code
+        .settings
+        .connection
+        .as_ref()
+        .map(|name| format!("{}:{name}", plan.schema.dialect));
     let fixed = |label: &str, name: Option<String>| {
         let operands = [operand(name.clone()), operand(name)];
-        Source { name: String::new(), label: label.to_owned(), operands, moves: false, is_variable: true }
+        Source {
+            name: String::new(),
+            label: label.to_owned(),
+            operands,
+            moves: false,
+            is_variable: true,
+        }
     };
-    let default = plan.defaults.get(&code.name.schema).filter(|_| is_recreated);
+    let default = plan
+        .defaults
+        .get(&code.name.schema)
+        .filter(|_| is_recreated);
     let is_rewritten = recreate::rewrites_return(plan, code, text);
     let mut sources = Vec::new();
     for Declaration { start, clauses, .. } in declarations(text) {
         let before = &text.tokens[start - 1];
         if before.is("as|,") {
-            sources.push(fixed("a cast", clauses.in_mysql(plan.schema, connection.as_deref())));
+            sources.push(fixed(
+                "a cast",
+                clauses.in_mysql(plan.schema, connection.as_deref()),
+            ));
             continue;
         }
         let old = clauses.in_mysql(plan.schema, code.settings.database.as_deref());
         let new = match default {
-            Some(default) if before.is("returns") && is_rewritten => Some(default.name().to_owned()),
+            Some(default) if before.is("returns") && is_rewritten => {
+                Some(default.name().to_owned())
+            }
             Some(default) => clauses.in_mysql(plan.schema, Some(default.name())),
             None => old.clone(),
         };
         let operands = [operand(old), operand(new)];
-        let moves = operands[0].as_ref().map(Operand::to_string) != operands[1].as_ref().map(Operand::to_string);
+        let moves = operands[0].as_ref().map(Operand::to_string)
+            != operands[1].as_ref().map(Operand::to_string);
         // DECLARE may give several names one type.
-        let is_listed = |at: &usize| *at == start - 1 || text.tokens[at + 1].is(",") && text.tokens[at.saturating_sub(1)].is("declare|,");
+        let is_listed = |at: &usize| {
+            *at == start - 1
+                || text.tokens[at + 1].is(",") && text.tokens[at.saturating_sub(1)].is("declare|,")
+        };
         for at in (0..start).rev().step_by(2).take_while(is_listed) {
             let name = text.tokens[at].value.clone();
-            let label = if before.is("returns") { format!("the result of {}", code.name.name) } else { format!("the variable {name}") };
-            sources.push(Source { name, label, operands: operands.clone(), moves, is_variable: true });
+            let label = if before.is("returns") {
+                format!("the result of {}", code.name.name)
+            } else {
+                format!("the variable {name}")
+            };
+            sources.push(Source {
+                name,
+                label,
+                operands: operands.clone(),
+                moves,
+                is_variable: true,
+            });
         }
     }
     for (at, pair) in text.tokens.windows(2).enumerate() {
         if pair[0].is("using") && pair[1].is_name() && text.after(at + 2).at(")") {
-            let clauses = TextClauses { charset: Some(pair[1].value.clone()), ..TextClauses::default() };
+            let clauses = TextClauses {
+                charset: Some(pair[1].value.clone()),
+                ..TextClauses::default()
+            };
             sources.push(fixed("a CONVERT", clauses.in_mysql(plan.schema, None)));
         } else if pair[0].is("@") && !pair[1].is("@") && !text.after(at.wrapping_sub(1)).at("@") {
             sources.push(fixed(&format!("@{}", pair[1].value), connection.clone()));

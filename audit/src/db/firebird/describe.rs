@@ -37,8 +37,13 @@ fn collations(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
         let base = if base.is_empty() { &own } else { &base };
         let pad = if has(1) { "PAD SPACE" } else { "NO PAD" };
         let [case, accent] = [2, 4].map(|bit| if has(bit) { "INSENSITIVE" } else { "SENSITIVE" });
-        let definition = format!("firebird:EXTERNAL ('{base}') {pad} CASE {case} ACCENT {accent} '{attributes}'");
-        reader.schema.collations.insert(Name::new(None, &own), definition);
+        let definition = format!(
+            "firebird:EXTERNAL ('{base}') {pad} CASE {case} ACCENT {accent} '{attributes}'"
+        );
+        reader
+            .schema
+            .collations
+            .insert(Name::new(None, &own), definition);
     }
     Ok(())
 }
@@ -54,30 +59,65 @@ fn tables(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     ))?;
     for columns in columns.chunk_by(|a, b| a[0] == b[0]) {
         let (table, mut list) = (&columns[0][0], Vec::new());
-        for [_, own, charset, collation, kind, subtype, length, dimensions, is_required, computed, check] in columns {
+        for [
+            _,
+            own,
+            charset,
+            collation,
+            kind,
+            subtype,
+            length,
+            dimensions,
+            is_required,
+            computed,
+            check,
+        ] in columns
+        {
             let mut kind = sql_type(kind, subtype, length);
             if !dimensions.is_empty() {
                 kind.push_str(" [1]");
             }
             if !charset.is_empty() && (kind.contains("CHAR") || kind.ends_with("TEXT")) {
-                kind.push_str(&format!(" CHARACTER SET {} COLLATE {}", name(charset), name(collation)));
+                kind.push_str(&format!(
+                    " CHARACTER SET {} COLLATE {}",
+                    name(charset),
+                    name(collation)
+                ));
             }
             if !check.is_empty() {
                 let domain = name(&format!("{table}.{own}"));
                 read(reader, &format!("CREATE DOMAIN {domain} AS {kind} {check}"));
                 kind = domain;
             }
-            let computed = if computed.is_empty() { String::new() } else { format!(" COMPUTED BY ({computed}\n)") };
-            list.push(format!("{} {kind}{computed}{}", name(own), if is_required == "1" { " NOT NULL" } else { "" }));
+            let computed = if computed.is_empty() {
+                String::new()
+            } else {
+                format!(" COMPUTED BY ({computed}\n)")
+            };
+            list.push(format!(
+                "{} {kind}{computed}{}",
+                name(own),
+                if is_required == "1" { " NOT NULL" } else { "" }
+            ));
         }
-        read(reader, &format!("CREATE TABLE {} ({})", name(table), list.join(", ")));
+        read(
+            reader,
+            &format!("CREATE TABLE {} ({})", name(table), list.join(", ")),
+        );
     }
     // Each check has two triggers, of which one is enough.
     let checks = "SELECT TRIM(g.RDB$RELATION_NAME), TRIM(k.RDB$CONSTRAINT_NAME), g.RDB$TRIGGER_SOURCE \
         FROM RDB$CHECK_CONSTRAINTS k JOIN RDB$TRIGGERS g ON g.RDB$TRIGGER_NAME = k.RDB$TRIGGER_NAME \
         WHERE g.RDB$TRIGGER_TYPE = 1 AND g.RDB$TRIGGER_SOURCE IS NOT NULL";
     for [table, own, source] in server.table(checks)? {
-        read(reader, &format!("ALTER TABLE {} ADD CONSTRAINT {} {source}", name(&table), name(&own)));
+        read(
+            reader,
+            &format!(
+                "ALTER TABLE {} ADD CONSTRAINT {} {source}",
+                name(&table),
+                name(&own)
+            ),
+        );
     }
     Ok(())
 }
@@ -108,7 +148,11 @@ fn sql_type(code: &str, subtype: &str, length: &str) -> String {
 }
 
 fn indexes(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
-    let condition = if reader.schema.version >= Some((5, 0)) { "i.RDB$CONDITION_SOURCE" } else { "''" };
+    let condition = if reader.schema.version >= Some((5, 0)) {
+        "i.RDB$CONDITION_SOURCE"
+    } else {
+        "''"
+    };
     let parts = server.table::<9>(&format!(
         "SELECT TRIM(i.RDB$INDEX_NAME), TRIM(i.RDB$RELATION_NAME), TRIM(s.RDB$FIELD_NAME), TRIM(k.RDB$CONSTRAINT_TYPE), \
             i.RDB$UNIQUE_FLAG, i.RDB$INDEX_INACTIVE, TRIM(i.RDB$FOREIGN_KEY), i.RDB$EXPRESSION_SOURCE, {condition} \
@@ -117,36 +161,97 @@ fn indexes(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
          WHERE COALESCE(i.RDB$SYSTEM_FLAG, 0) = 0 ORDER BY 1, s.RDB$FIELD_POSITION"
     ))?;
     let all = Vec::from_iter(parts.chunk_by(|a, b| a[0] == b[0]));
-    let columns = |parts: &[[String; 9]]| Vec::from_iter(parts.iter().map(|part| name(&part[2]))).join(", ");
+    let columns =
+        |parts: &[[String; 9]]| Vec::from_iter(parts.iter().map(|part| name(&part[2]))).join(", ");
     for parts in &all {
-        let [own, table, _, constraint, is_unique, is_inactive, parent, expression, condition] = &parts[0];
+        let [
+            own,
+            table,
+            _,
+            constraint,
+            is_unique,
+            is_inactive,
+            parent,
+            expression,
+            condition,
+        ] = &parts[0];
         let (own, table, list) = (name(own), name(table), columns(parts));
         if let Some(parent) = all.iter().find(|parts| parts[0][0] == *parent) {
             let (parent, parent_columns) = (name(&parent[0][1]), columns(parent));
-            read(reader, &format!("ALTER TABLE {table} ADD CONSTRAINT {own} FOREIGN KEY ({list}) REFERENCES {parent} ({parent_columns})"));
+            read(
+                reader,
+                &format!(
+                    "ALTER TABLE {table} ADD CONSTRAINT {own} FOREIGN KEY ({list}) REFERENCES {parent} ({parent_columns})"
+                ),
+            );
         }
         let unique = if is_unique == "1" { "UNIQUE " } else { "" };
         let inactive = if is_inactive == "1" { " INACTIVE" } else { "" };
-        let key = if expression.is_empty() { format!("({list})") } else { format!("COMPUTED BY ({expression}\n)") };
-        read(reader, &match &**constraint {
-            "PRIMARY KEY" => format!("ALTER TABLE {table} ADD CONSTRAINT {own} PRIMARY KEY {key}"),
-            _ => format!("CREATE {unique}INDEX {own}{inactive} ON {table} {key} {condition}"),
-        });
+        let key = if expression.is_empty() {
+            format!("({list})")
+        } else {
+            format!("COMPUTED BY ({expression}\n)")
+        };
+        read(
+            reader,
+            &match &**constraint {
+                "PRIMARY KEY" => {
+                    format!("ALTER TABLE {table} ADD CONSTRAINT {own} PRIMARY KEY {key}")
+                }
+                _ => format!("CREATE {unique}INDEX {own}{inactive} ON {table} {key} {condition}"),
+            },
+        );
     }
     Ok(())
 }
 
 fn code(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     for (kind, own, table, source, from) in [
-        ("VIEW", "RELATION", "''", "VIEW", "RDB$RELATIONS WHERE RDB$VIEW_BLR IS NOT NULL"),
-        ("PROCEDURE", "PROCEDURE", "''", "PROCEDURE", "RDB$PROCEDURES WHERE RDB$PACKAGE_NAME IS NULL"),
-        ("FUNCTION", "FUNCTION", "''", "FUNCTION", "RDB$FUNCTIONS WHERE RDB$PACKAGE_NAME IS NULL AND RDB$FUNCTION_BLR IS NOT NULL"),
-        ("PACKAGE", "PACKAGE", "''", "PACKAGE_BODY", "RDB$PACKAGES WHERE RDB$VALID_BODY_FLAG = 1"),
-        ("TRIGGER", "TRIGGER", "TRIM(RDB$RELATION_NAME)", "TRIGGER", "RDB$TRIGGERS WHERE 1 = 1"),
+        (
+            "VIEW",
+            "RELATION",
+            "''",
+            "VIEW",
+            "RDB$RELATIONS WHERE RDB$VIEW_BLR IS NOT NULL",
+        ),
+        (
+            "PROCEDURE",
+            "PROCEDURE",
+            "''",
+            "PROCEDURE",
+            "RDB$PROCEDURES WHERE RDB$PACKAGE_NAME IS NULL",
+        ),
+        (
+            "FUNCTION",
+            "FUNCTION",
+            "''",
+            "FUNCTION",
+            "RDB$FUNCTIONS WHERE RDB$PACKAGE_NAME IS NULL AND RDB$FUNCTION_BLR IS NOT NULL",
+        ),
+        (
+            "PACKAGE",
+            "PACKAGE",
+            "''",
+            "PACKAGE_BODY",
+            "RDB$PACKAGES WHERE RDB$VALID_BODY_FLAG = 1",
+        ),
+        (
+            "TRIGGER",
+            "TRIGGER",
+            "TRIM(RDB$RELATION_NAME)",
+            "TRIGGER",
+            "RDB$TRIGGERS WHERE 1 = 1",
+        ),
     ] {
-        let sql = format!("SELECT TRIM(RDB${own}_NAME), {table}, RDB${source}_SOURCE FROM {from} AND COALESCE(RDB$SYSTEM_FLAG, 0) = 0");
+        let sql = format!(
+            "SELECT TRIM(RDB${own}_NAME), {table}, RDB${source}_SOURCE FROM {from} AND COALESCE(RDB$SYSTEM_FLAG, 0) = 0"
+        );
         for [own, table, source] in server.table(&sql)? {
-            let table = if table.is_empty() { table } else { format!(" FOR {}", name(&table)) };
+            let table = if table.is_empty() {
+                table
+            } else {
+                format!(" FOR {}", name(&table))
+            };
             let statement = format!("CREATE {kind} {}{table} AS {source}", name(&own));
             match source.is_empty() {
                 true => reader.gap("its source has been removed", &statement),

@@ -7,15 +7,16 @@ use collatrix_fbclient::{Api, Attachment};
 
 use super::address::{Address, Tls};
 use super::{Database, InUse, Take, failed, hex, note_use, quote};
-use crate::schema::Reader;
 use crate::ErrorKind::Connection;
 use crate::error::Result;
+use crate::schema::Reader;
 
 /// Names the client library, where the system's search does not find it.
 const CLIENT: &str = "COLLATRIX_FBCLIENT";
 
 /// What is selected of a column, and the joins that find it from `r`, its row of the relation.
-const FIELD: &str = "TRIM(r.RDB$FIELD_NAME), TRIM(cs.RDB$CHARACTER_SET_NAME), TRIM(c.RDB$COLLATION_NAME)";
+const FIELD: &str =
+    "TRIM(r.RDB$FIELD_NAME), TRIM(cs.RDB$CHARACTER_SET_NAME), TRIM(c.RDB$COLLATION_NAME)";
 const FIELD_JOINS: &str = "LEFT JOIN RDB$FIELDS f ON f.RDB$FIELD_NAME = r.RDB$FIELD_SOURCE \
     LEFT JOIN RDB$CHARACTER_SETS cs ON cs.RDB$CHARACTER_SET_ID = f.RDB$CHARACTER_SET_ID \
         AND f.RDB$FIELD_TYPE IN (14, 37) \

@@ -11,55 +11,114 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
     let server: &mut dyn Database = server;
     let (dialect, schema) = (server.dialect(), &mut reader.schema);
     schema.version = version_number(server.version());
-    for [page_size, row_format] in server.table("SELECT @@innodb_page_size, @@innodb_default_row_format")? {
+    for [page_size, row_format] in
+        server.table("SELECT @@innodb_page_size, @@innodb_default_row_format")?
+    {
         (schema.page_size, reader.row_format) = (page_size.parse().ok(), Some(row_format));
     }
     // Only this table has the full names of MariaDB's `uca1400` collations.
     let is_mariadb = dialect == collatrix::Dialect::Mariadb && schema.version >= Some((10, 10));
-    let name = if is_mariadb { "full_collation_name" } else { "collation_name" };
-    for [name] in server.table(&format!("SELECT {name} FROM information_schema.collation_character_set_applicability"))? {
-        schema.collations.insert(Name::new(None, &name), format!("{dialect}:{name}"));
+    let name = if is_mariadb {
+        "full_collation_name"
+    } else {
+        "collation_name"
+    };
+    for [name] in server.table(&format!(
+        "SELECT {name} FROM information_schema.collation_character_set_applicability"
+    ))? {
+        schema
+            .collations
+            .insert(Name::new(None, &name), format!("{dialect}:{name}"));
     }
-    let defaults = format!("SELECT schema_name, default_collation_name FROM information_schema.schemata WHERE {}", in_scope("schema_name"));
+    let defaults = format!(
+        "SELECT schema_name, default_collation_name FROM information_schema.schemata WHERE {}",
+        in_scope("schema_name")
+    );
     for [database, collation] in server.table(&defaults)? {
-        schema.defaults.insert(Some(database), format!("{dialect}:{collation}"));
+        schema
+            .defaults
+            .insert(Some(database), format!("{dialect}:{collation}"));
     }
-    let listed = "IF(table_type = 'VIEW', 'VIEW', 'TABLE'), table_name FROM information_schema.tables";
-    describe_each(server, reader, "table", listed, "AND table_type <> 'SEQUENCE'")?;
+    let listed =
+        "IF(table_type = 'VIEW', 'VIEW', 'TABLE'), table_name FROM information_schema.tables";
+    describe_each(
+        server,
+        reader,
+        "table",
+        listed,
+        "AND table_type <> 'SEQUENCE'",
+    )?;
     let mut is_listed = true;
     for (kind, listed, order) in [
-        ("routine", "routine_type, routine_name FROM information_schema.routines", ""),
-        ("trigger", "'TRIGGER', trigger_name FROM information_schema.triggers", "ORDER BY action_order"),
-        ("event", "'EVENT', event_name FROM information_schema.events", ""),
+        (
+            "routine",
+            "routine_type, routine_name FROM information_schema.routines",
+            "",
+        ),
+        (
+            "trigger",
+            "'TRIGGER', trigger_name FROM information_schema.triggers",
+            "ORDER BY action_order",
+        ),
+        (
+            "event",
+            "'EVENT', event_name FROM information_schema.events",
+            "",
+        ),
     ] {
         // MariaDB keeps routines and events in system tables. It can run without, and then has none.
-        let is_absent = |error: crate::Error| ["doesn't exist", "system tables"].iter().any(|text| error.message().contains(text));
-        is_listed &= describe_each(server, reader, kind, listed, order).map_or_else(is_absent, |()| true);
+        let is_absent = |error: crate::Error| {
+            ["doesn't exist", "system tables"]
+                .iter()
+                .any(|text| error.message().contains(text))
+        };
+        is_listed &=
+            describe_each(server, reader, kind, listed, order).map_or_else(is_absent, |()| true);
     }
     if !sees_code || !is_listed {
-        let reason = "routines and triggers may be hidden from this user; grant EXECUTE and TRIGGER";
+        let reason =
+            "routines and triggers may be hidden from this user; grant EXECUTE and TRIGGER";
         reader.schema.gaps.push(Gap::new("", reason));
     }
     routine_grants(server, reader);
     Ok(())
 }
 
-fn describe_each(server: &mut dyn Database, reader: &mut Reader, kind: &str, listed: &str, rest: &str) -> Result<()> {
+fn describe_each(
+    server: &mut dyn Database,
+    reader: &mut Reader,
+    kind: &str,
+    listed: &str,
+    rest: &str,
+) -> Result<()> {
     let (dialect, place) = (server.dialect(), format!("{kind}_schema"));
-    for [database, kind, name] in server.table(&format!("SELECT {place}, {listed} WHERE {} {rest}", in_scope(&place)))? {
+    for [database, kind, name] in server.table(&format!(
+        "SELECT {place}, {listed} WHERE {} {rest}",
+        in_scope(&place)
+    ))? {
         let name = Name::new(Some(&database), &name);
         let shown = server.table::<7>(&format!("SHOW CREATE {kind} {}", name.sql(dialect)));
         if kind == "TABLE" {
-            shown.as_ref().map_err(|error| error.clone().within(&name))?;
+            shown
+                .as_ref()
+                .map_err(|error| error.clone().within(&name))?;
         }
-        let (mode, definition, connection, default) = match (&*kind, shown.unwrap_or_default().pop().unwrap_or_default()) {
-            ("TABLE" | "VIEW", [_, definition, _, connection, ..]) => (String::new(), definition, connection, None),
-            ("EVENT", [_, mode, _, definition, _, connection, default])
-            | (_, [_, mode, definition, _, connection, default, _]) => (mode, definition, connection, Some(default)),
-        };
+        let (mode, definition, connection, default) =
+            match (&*kind, shown.unwrap_or_default().pop().unwrap_or_default()) {
+                ("TABLE" | "VIEW", [_, definition, _, connection, ..]) => {
+                    (String::new(), definition, connection, None)
+                }
+                ("EVENT", [_, mode, _, definition, _, connection, default])
+                | (_, [_, mode, definition, _, connection, default, _]) => {
+                    (mode, definition, connection, Some(default))
+                }
+            };
         if definition.is_empty() {
             let reason = "its definition is hidden from this user";
-            reader.schema.gaps.push(Gap::new(format!("{} {name}", kind.to_lowercase()), reason));
+            reader
+                .schema
+                .gaps
+                .push(Gap::new(format!("{} {name}", kind.to_lowercase()), reason));
         }
         let syntax = Syntax::in_mode(dialect, &mode);
         reader.settings = Settings {
@@ -77,11 +136,24 @@ fn describe_each(server: &mut dyn Database, reader: &mut Reader, kind: &str, lis
 /// A routine loses its grants when it is dropped. Only a user who may read them could make them again.
 fn routine_grants(server: &mut dyn Database, reader: &mut Reader) {
     let dialect = server.dialect();
-    let sql = format!("SELECT db, routine_name, routine_type, user, host, proc_priv FROM mysql.procs_priv WHERE {}", in_scope("db"));
+    let sql = format!(
+        "SELECT db, routine_name, routine_type, user, host, proc_priv FROM mysql.procs_priv WHERE {}",
+        in_scope("db")
+    );
     for [database, name, kind, user, host, privileges] in server.table(&sql).unwrap_or_default() {
-        let (routine, user) = (Name::new(Some(&database), &name).sql(dialect), quote::name(dialect, &user));
-        let host = if host.is_empty() { host } else { format!("@{}", quote::name(dialect, &host)) };
+        let (routine, user) = (
+            Name::new(Some(&database), &name).sql(dialect),
+            quote::name(dialect, &user),
+        );
+        let host = if host.is_empty() {
+            host
+        } else {
+            format!("@{}", quote::name(dialect, &host))
+        };
         let privileges = privileges.to_uppercase().replace("GRANT", "GRANT OPTION");
-        reader.read(&format!("GRANT {privileges} ON {kind} {routine} TO {user}{host}"), Syntax::of(dialect));
+        reader.read(
+            &format!("GRANT {privileges} ON {kind} {routine} TO {user}{host}"),
+            Syntax::of(dialect),
+        );
     }
 }

@@ -11,9 +11,9 @@ use collatrix::{Charset, Dialect};
 
 use super::address::{Address, Tls};
 use super::{Database, InUse, Take, hex, note_use, quote};
-use crate::schema::Reader;
 use crate::ErrorKind::Query;
 use crate::error::{Error, Result};
+use crate::schema::Reader;
 
 /// A name that no table has.
 const NOWHERE: &str = "`collatrix: no such name`";
@@ -185,7 +185,9 @@ impl Database for Mysql {
     }
 
     fn name(&mut self) -> Result<String> {
-        Ok(self.database()?.map_or("all databases".to_owned(), |name| format!("database {name}")))
+        Ok(self.database()?.map_or("all databases".to_owned(), |name| {
+            format!("database {name}")
+        }))
     }
 
     /// Each query has a transaction to itself, so that no table stays locked against ALTER.

@@ -19,7 +19,9 @@ pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
         let definition = server.definition(&serde_json::from_str(&row).map_err(failed)?);
         match &*name {
             "default" => schema.defaults.insert(None, definition),
-            _ => schema.collations.insert(Name::new(Some(&place), &name), definition),
+            _ => schema
+                .collations
+                .insert(Name::new(Some(&place), &name), definition),
         };
     }
     // A routine's body may name tables without their schema.
@@ -41,7 +43,10 @@ pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
     );
     for query in QUERIES {
         for [statement] in <dyn Database>::table(server, &format!("{own}{query}"))? {
-            reader.read(statement.trim_end_matches([';', ' ', '\n']), Syntax::of(Dialect::Postgres));
+            reader.read(
+                statement.trim_end_matches([';', ' ', '\n']),
+                Syntax::of(Dialect::Postgres),
+            );
         }
     }
     Ok(())

@@ -14,9 +14,9 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::address::{Address, Tls};
 use super::{Database, InUse, Take, failed, hex, note_use, quote, tls};
-use crate::schema::Reader;
 use crate::ErrorKind::Query;
 use crate::error::{Error, Result};
+use crate::schema::Reader;
 
 const IN_SCOPE: &str = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
 
@@ -166,7 +166,10 @@ impl Database for Postgres {
     }
 
     fn name(&mut self) -> Result<String> {
-        Ok(format!("database {}", self.database["datname"].as_str().unwrap_or_default()))
+        Ok(format!(
+            "database {}",
+            self.database["datname"].as_str().unwrap_or_default()
+        ))
     }
 
     fn for_each(&mut self, sql: &str, take: Take<'_>) -> Result<()> {

@@ -16,7 +16,8 @@ const HARMLESS: [&str; 6] = [
     "alter index|constraint",
     "enable|disable publication",
 ];
-const TABLE_OPTIONS: &str = "engine|row_format|key_block_size|default|character|charset|collate|partition";
+const TABLE_OPTIONS: &str =
+    "engine|row_format|key_block_size|default|character|charset|collate|partition";
 
 impl Reader {
     pub(super) fn alter_table(&mut self, mut sql: Cursor<'_>, whole: Cursor<'_>) -> Option<()> {
@@ -31,7 +32,8 @@ impl Reader {
             }
         } else {
             // pg_dump gives a sequence its owner so, and with --clean drops what may not be there.
-            (may_be_missing || sql.at("owner|drop") || sql.find("drop default").is_some()).then_some(())?;
+            (may_be_missing || sql.at("owner|drop") || sql.find("drop default").is_some())
+                .then_some(())?;
         }
         Some(())
     }
@@ -61,7 +63,9 @@ impl Reader {
         } else if sql.eat("inherit") {
             self.inherit(table, sql.qualified()?)
         } else if sql.eat("drop primary key") {
-            table.indexes.retain(|index| index.kind != IndexKind::Primary);
+            table
+                .indexes
+                .retain(|index| index.kind != IndexKind::Primary);
             Some(())
         } else if sql.eat("drop constraint|index|key|check") || sql.eat("drop foreign key") {
             sql.eat("if exists");
@@ -91,7 +95,10 @@ impl Reader {
         } else if dialect == Dialect::Firebird && sql.find("computed").is_some() {
             // isql declares a computed column first, and gives it its expression afterwards.
             let own = start.replace(|at, token| (at == 1 && token.is("type")).then(String::new));
-            let own = crate::sql::Sql { text: own, syntax: start.syntax };
+            let own = crate::sql::Sql {
+                text: own,
+                syntax: start.syntax,
+            };
             return self.put_column(own.tokens().cursor(), table);
         } else if sql.at("type") || sql.at("set data|expression") {
             return None;

@@ -8,14 +8,33 @@ use crate::sql::{Cursor, Sql, is_mysql};
 
 pub fn kind(word: &str, is_materialized: bool) -> Option<CodeKind> {
     use CodeKind::*;
-    let all = [View, Function, Procedure, Package, Trigger, Event, Rule, Policy, Publication];
+    let all = [
+        View,
+        Function,
+        Procedure,
+        Package,
+        Trigger,
+        Event,
+        Rule,
+        Policy,
+        Publication,
+    ];
     let kind = all.into_iter().find(|kind| kind.word() == word)?;
-    Some(if is_materialized { MaterializedView } else { kind })
+    Some(if is_materialized {
+        MaterializedView
+    } else {
+        kind
+    })
 }
 
 impl Reader {
     /// Where it is kept, and its table. `rest` follows its name.
-    fn identify(&self, kind: CodeKind, name: Name, mut rest: Cursor<'_>) -> ((CodeKind, Name, String), Option<Name>) {
+    fn identify(
+        &self,
+        kind: CodeKind,
+        name: Name,
+        mut rest: Cursor<'_>,
+    ) -> ((CodeKind, Name, String), Option<Name>) {
         let dialect = self.schema.dialect;
         let marker = match kind {
             CodeKind::Rule if rest.find("to").is_some() => Some("to"),
@@ -25,48 +44,76 @@ impl Reader {
         };
         let table = marker.and_then(|marker| Some(self.resolve(rest.find(marker)?.qualified()?)));
         let name = match &table {
-            Some(table) => Name { schema: table.schema.clone(), ..name },
+            Some(table) => Name {
+                schema: table.schema.clone(),
+                ..name
+            },
             None => self.qualify(name),
         };
         let variant = match (kind, &table) {
             _ if dialect != Dialect::Postgres => String::new(),
             (_, Some(table)) => table.name.clone(),
-            (CodeKind::Function | CodeKind::Procedure, _) => rest.group().map_or("", Cursor::text).to_owned(),
+            (CodeKind::Function | CodeKind::Procedure, _) => {
+                rest.group().map_or("", Cursor::text).to_owned()
+            }
             (CodeKind::Publication, _) => rest.text().to_owned(),
             _ => String::new(),
         };
         ((kind, name, variant), table)
     }
 
-    pub(super) fn create_code(&mut self, kind: CodeKind, mut sql: Cursor<'_>, whole: Cursor<'_>) -> Option<()> {
+    pub(super) fn create_code(
+        &mut self,
+        kind: CodeKind,
+        mut sql: Cursor<'_>,
+        whole: Cursor<'_>,
+    ) -> Option<()> {
         sql.eat("body");
         let (key, table) = self.identify(kind, sql.qualified()?, sql);
         let mut settings = self.settings.clone();
         settings.database = settings.database.or_else(|| self.database_default(&key.1));
         // MySQL's code is created again under its own `sql_mode`, and so in its own syntax.
         let definition = match is_mysql(self.schema.dialect) {
-            true => Sql { text: whole.text().to_owned(), syntax: whole.syntax },
+            true => Sql {
+                text: whole.text().to_owned(),
+                syntax: whole.syntax,
+            },
             false => whole.sql(),
         };
         self.created += 1;
-        let code = Code { kind, name: key.1.clone(), table, definition, settings };
+        let code = Code {
+            kind,
+            name: key.1.clone(),
+            table,
+            definition,
+            settings,
+        };
         self.code.insert(key, (self.created, code));
         Some(())
     }
 
     pub(super) fn drop_code(&mut self, kind: CodeKind, name: Name, rest: Cursor<'_>) {
         let (key, _) = self.identify(kind, name, rest);
-        self.schema.attachments.remove(&(key.1.clone(), String::new()));
+        self.schema
+            .attachments
+            .remove(&(key.1.clone(), String::new()));
         self.code.remove(&key);
     }
 
     pub(super) fn is_view(&self, name: &Name) -> bool {
         let kinds = [CodeKind::View, CodeKind::MaterializedView];
-        kinds.iter().any(|kind| self.code.contains_key(&(*kind, name.clone(), String::new())))
+        kinds.iter().any(|kind| {
+            self.code
+                .contains_key(&(*kind, name.clone(), String::new()))
+        })
     }
 
     pub(super) fn attach_to(&mut self, owner: Name, part: &str, statement: Cursor<'_>) {
-        let all = self.schema.attachments.entry((owner, part.to_owned())).or_default();
+        let all = self
+            .schema
+            .attachments
+            .entry((owner, part.to_owned()))
+            .or_default();
         all.push(statement.sql().text);
     }
 

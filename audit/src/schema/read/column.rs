@@ -16,17 +16,29 @@ impl Reader {
         let (dialect, name) = (self.schema.dialect, sql.name()?);
         let (mut column, mut clauses) = (Column::default(), TextClauses::default());
         if sql.at("national|nchar|nvarchar") && dialect != Dialect::Postgres {
-            clauses.charset = Some(if is_mysql(dialect) { "utf8mb3" } else { "ISO8859_1" }.to_owned());
+            clauses.charset = Some(
+                if is_mysql(dialect) {
+                    "utf8mb3"
+                } else {
+                    "ISO8859_1"
+                }
+                .to_owned(),
+            );
         }
         if !sql.at("computed|generated") {
             let domain = self.column_type(&mut sql)?;
             column = domain.column;
-            table.checks.extend(domain.checks.iter().map(|check| on_column(check, &name)));
+            table
+                .checks
+                .extend(domain.checks.iter().map(|check| on_column(check, &name)));
         }
         column.name = name;
         while !sql.is_empty() {
             let start = sql;
-            if !clauses.read(&mut sql) && self.attribute(&mut sql, &mut column, table)? && is_mysql(dialect) {
+            if !clauses.read(&mut sql)
+                && self.attribute(&mut sql, &mut column, table)?
+                && is_mysql(dialect)
+            {
                 column.properties.push(sql.since(start).sql().text);
             }
         }
@@ -36,9 +48,11 @@ impl Reader {
                 Dialect::Firebird => self.database_default(&table.name),
                 _ => table.collation.clone(),
             };
-            column.collation = self.collation(&clauses, column.collation.take().or(default).as_deref());
+            column.collation =
+                self.collation(&clauses, column.collation.take().or(default).as_deref());
         }
-        let names_bytes = |name: &String| [":binary", ":OCTETS"].iter().any(|end| name.ends_with(end));
+        let names_bytes =
+            |name: &String| [":binary", ":OCTETS"].iter().any(|end| name.ends_with(end));
         if column.collation.take_if(|name| names_bytes(name)).is_some() {
             column.storage = match std::mem::replace(&mut column.kind, Type::Binary) {
                 Type::Char(bytes) => Storage::Fixed(bytes),
@@ -51,26 +65,44 @@ impl Reader {
 
     fn column_type(&self, sql: &mut Cursor<'_>) -> Option<Domain> {
         let start = *sql;
-        let name = self.search(start.after(0).qualified()?, |name| self.domains.contains_key(name));
+        let name = self.search(start.after(0).qualified()?, |name| {
+            self.domains.contains_key(name)
+        });
         let (kind, storage) = Type::read(sql)?;
-        let is_built_in = kind != Type::Unknown && start.peek()?.kind == Kind::Word && !start.after(1).at(".");
+        let is_built_in =
+            kind != Type::Unknown && start.peek()?.kind == Kind::Word && !start.after(1).at(".");
         let defined = self.domains.get(&name).filter(|_| !is_built_in).cloned();
         let mut domain = defined.unwrap_or(Domain {
-            column: Column { kind, storage, is_counter: start.at("serial|bigserial|smallserial"), ..Column::default() },
+            column: Column {
+                kind,
+                storage,
+                is_counter: start.at("serial|bigserial|smallserial"),
+                ..Column::default()
+            },
             checks: Vec::new(),
         });
         while sql.eat("array") || sql.at("[") && sql.group().is_some() {
             (domain.column.kind, domain.checks) = (domain.column.kind.in_array(), Vec::new());
         }
-        domain.column.type_sql = match self.domains.contains_key(&name) && !is_built_in && !start.after(1).at(".") {
-            true => format!("{}{}", name.sql(self.schema.dialect), sql.since(start).after(1).text()),
-            false => sql.since(start).sql().text,
-        };
+        domain.column.type_sql =
+            match self.domains.contains_key(&name) && !is_built_in && !start.after(1).at(".") {
+                true => format!(
+                    "{}{}",
+                    name.sql(self.schema.dialect),
+                    sql.since(start).after(1).text()
+                ),
+                false => sql.since(start).sql().text,
+            };
         Some(domain)
     }
 
     /// Passes one attribute, and says whether it is the column's own, and not the table's.
-    fn attribute(&self, sql: &mut Cursor<'_>, column: &mut Column, table: &mut Table) -> Option<bool> {
+    fn attribute(
+        &self,
+        sql: &mut Cursor<'_>,
+        column: &mut Column,
+        table: &mut Table,
+    ) -> Option<bool> {
         let dialect = self.schema.dialect;
         let name = match sql.eat("constraint") && !sql.at("check") {
             true => sql.name()?,
@@ -79,9 +111,18 @@ impl Reader {
         let is_primary = sql.eat("primary key") || sql.eat("key");
         if is_primary || sql.eat("unique") {
             sql.eat("key");
-            let kind = if is_primary { IndexKind::Primary } else { IndexKind::Unique };
+            let kind = if is_primary {
+                IndexKind::Primary
+            } else {
+                IndexKind::Unique
+            };
             let parts = vec![Part::of_column(&column.name, dialect)];
-            let mut index = Index { name, kind, parts, ..Index::default() };
+            let mut index = Index {
+                name,
+                kind,
+                parts,
+                ..Index::default()
+            };
             index.read_nulls(sql);
             self.add_index(table, index);
             return Some(false);
@@ -96,7 +137,11 @@ impl Reader {
             sql.until("(");
             sql.skip();
         } else if sql.eat("check") {
-            let name = if name.is_empty() && dialect == Dialect::Mariadb { column.name.clone() } else { name };
+            let name = if name.is_empty() && dialect == Dialect::Mariadb {
+                column.name.clone()
+            } else {
+                name
+            };
             self.check(sql, name, table)?;
             return Some(dialect == Dialect::Mariadb);
         } else if sql.eat("not null") {
@@ -106,7 +151,11 @@ impl Reader {
             sql.skip();
             sql.until(AFTER_DEFAULT);
             column.default = Some(sql.since(start).sql());
-        } else if sql.eat("generated always as") || sql.eat("generated by default as") || sql.eat("computed by") || sql.eat("as|computed") {
+        } else if sql.eat("generated always as")
+            || sql.eat("generated by default as")
+            || sql.eat("computed by")
+            || sql.eat("as|computed")
+        {
             if sql.eat("row end") {
                 table.row_end = Some(column.name.clone());
             }
@@ -116,11 +165,17 @@ impl Reader {
         } else if sql.at("storage|compression") && dialect == Dialect::Postgres {
             let start = *sql;
             *sql = sql.after(2);
-            column.properties.push(format!("SET {}", sql.since(start).text()));
+            column
+                .properties
+                .push(format!("SET {}", sql.since(start).text()));
         } else if sql.eat("after") || sql.at("first") {
             // Where a column is moved to would change what an INSERT means, unless it stays in place.
             let at = table.column(&column.name).unwrap_or(table.columns.len());
-            let before = if sql.eat("first") { None } else { table.column(&sql.name()?) };
+            let before = if sql.eat("first") {
+                None
+            } else {
+                table.column(&sql.name()?)
+            };
             return (before == at.checked_sub(1)).then_some(false);
         } else {
             column.is_invisible |= sql.at("invisible");
@@ -137,17 +192,32 @@ impl Reader {
     pub(super) fn create_domain(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         let name = self.qualify(sql.qualified()?);
         sql.eat("as");
-        let as_column = Sql { text: format!("value {}", sql.text()), syntax: sql.syntax };
-        let mut table = Table { name: name.clone(), ..Table::default() };
+        let as_column = Sql {
+            text: format!("value {}", sql.text()),
+            syntax: sql.syntax,
+        };
+        let mut table = Table {
+            name: name.clone(),
+            ..Table::default()
+        };
         let column = self.column(as_column.tokens().cursor(), &mut table)?;
-        self.domains.insert(name, Domain { column, checks: table.checks });
+        self.domains.insert(
+            name,
+            Domain {
+                column,
+                checks: table.checks,
+            },
+        );
         Some(())
     }
 
     /// Reads what follows `ALTER DOMAIN` or `ALTER TYPE`.
     pub(super) fn alter_domain(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         let name = self.search(sql.qualified()?, |name| self.domains.contains_key(name));
-        let mut table = Table { name: name.clone(), ..Table::default() };
+        let mut table = Table {
+            name: name.clone(),
+            ..Table::default()
+        };
         if sql.eat("add value") {
             sql.eat("if not exists");
             if let Type::Enum(members) = &mut self.domains.get_mut(&name)?.column.kind {
@@ -159,7 +229,9 @@ impl Reader {
             let (own, check) = (name.sql(self.schema.dialect), table.checks.pop()?);
             for table in self.tables.values_mut() {
                 let columns = table.columns.iter().filter(|column| column.type_sql == own);
-                table.checks.extend(columns.map(|column| on_column(&check, &column.name)));
+                table
+                    .checks
+                    .extend(columns.map(|column| on_column(&check, &column.name)));
             }
             self.domains.get_mut(&name)?.checks.push(check);
         } else {
@@ -172,19 +244,40 @@ impl Reader {
     pub(super) fn create_type(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         let name = self.qualify(sql.qualified()?);
         let is_textless = |mut part: Cursor<'_>| {
-            self.column_type(&mut part).is_some_and(|own| !own.column.kind.is_text() && own.column.kind != Type::Unknown)
+            self.column_type(&mut part)
+                .is_some_and(|own| !own.column.kind.is_text() && own.column.kind != Type::Unknown)
         };
         let kind = if sql.eat("as enum") {
             Type::Enum(sql.names()?)
         } else {
             let is_harmless = match sql.eat("as range") {
                 true => is_textless(sql.group()?.find("subtype =")?),
-                false => !sql.eat("as") || sql.group()?.items().all(|field| is_textless(field.after(1))),
+                false => {
+                    !sql.eat("as")
+                        || sql
+                            .group()?
+                            .items()
+                            .all(|field| is_textless(field.after(1)))
+                }
             };
-            if is_harmless { Type::Other } else { Type::Unknown }
+            if is_harmless {
+                Type::Other
+            } else {
+                Type::Unknown
+            }
         };
-        let column = Column { kind, storage: Storage::Fixed(4), ..Column::default() };
-        self.domains.insert(name, Domain { column, checks: Vec::new() });
+        let column = Column {
+            kind,
+            storage: Storage::Fixed(4),
+            ..Column::default()
+        };
+        self.domains.insert(
+            name,
+            Domain {
+                column,
+                checks: Vec::new(),
+            },
+        );
         Some(())
     }
 }
@@ -192,7 +285,15 @@ impl Reader {
 /// A domain's check, as one of a column.
 fn on_column(check: &Check, column: &str) -> Check {
     let (dialect, tokens) = (check.condition.syntax.dialect, check.condition.tokens());
-    let is_value = |token: &crate::sql::Token| token.is_name() && token.value.eq_ignore_ascii_case("value");
-    let text = tokens.cursor().replace(|_, token| is_value(token).then(|| quote::name(dialect, column)));
-    Check { name: check.name.clone(), condition: Sql::new(text, dialect), is_of_domain: true, ..*check }
+    let is_value =
+        |token: &crate::sql::Token| token.is_name() && token.value.eq_ignore_ascii_case("value");
+    let text = tokens
+        .cursor()
+        .replace(|_, token| is_value(token).then(|| quote::name(dialect, column)));
+    Check {
+        name: check.name.clone(),
+        condition: Sql::new(text, dialect),
+        is_of_domain: true,
+        ..*check
+    }
 }

@@ -28,7 +28,11 @@ impl Index {
 
     fn read_method(&mut self, sql: &mut Cursor<'_>) {
         if sql.eat("using") {
-            self.method = sql.name().unwrap_or_default().to_ascii_lowercase().replace("btree", "");
+            self.method = sql
+                .name()
+                .unwrap_or_default()
+                .to_ascii_lowercase()
+                .replace("btree", "");
         }
     }
 
@@ -37,7 +41,11 @@ impl Index {
         self.read_method(&mut sql);
         let is_computed = sql.eat("computed by") || sql.eat("computed");
         self.parts = match is_computed {
-            true => vec![Part { value: sql.group()?.sql(), column: None, ..Part::of_column("", sql.syntax.dialect) }],
+            true => vec![Part {
+                value: sql.group()?.sql(),
+                column: None,
+                ..Part::of_column("", sql.syntax.dialect)
+            }],
             false => sql.group()?.items().map(part).collect::<Option<_>>()?,
         };
         if self.parts.iter().any(|part| part.operator.is_some()) {
@@ -60,7 +68,11 @@ impl Index {
 fn part(mut sql: Cursor<'_>) -> Option<Part> {
     let (start, dialect) = (sql, sql.syntax.dialect);
     let mut part = Part::of_column("", dialect);
-    part.column = if sql.at("(") { None } else { Some(sql.qualified()?.name) };
+    part.column = if sql.at("(") {
+        None
+    } else {
+        Some(sql.qualified()?.name)
+    };
     match (&part.column, sql.group()) {
         (Some(name), group) if group.is_none() || is_mysql(dialect) => {
             part = Part::of_column(name, dialect);
@@ -89,7 +101,14 @@ fn part(mut sql: Cursor<'_>) -> Option<Part> {
 pub fn is_constraint(item: Cursor<'_>) -> bool {
     let is_mysql = is_mysql(item.syntax.dialect);
     item.at("constraint|unique|check")
-        || ["primary|foreign key", "exclude using|(", "period for", "not null"].iter().any(|start| item.at(start))
+        || [
+            "primary|foreign key",
+            "exclude using|(",
+            "period for",
+            "not null",
+        ]
+        .iter()
+        .any(|start| item.at(start))
         || is_mysql && (item.at("key|index|fulltext|spatial") || item.at("vector key|index"))
 }
 
@@ -122,7 +141,11 @@ impl Reader {
         };
         sql.eat("key|index");
         sql.eat("if not exists");
-        let mut index = Index { name, kind, ..Index::default() };
+        let mut index = Index {
+            name,
+            kind,
+            ..Index::default()
+        };
         index.read_nulls(&mut sql);
         if !sql.at("(|using") {
             index.name = sql.name()?;
@@ -134,7 +157,12 @@ impl Reader {
 
     /// Adds an index, under the name that the server gives it.
     pub(super) fn add_index(&self, table: &mut Table, mut index: Index) {
-        let columns = Vec::from_iter(index.parts.iter().map(|part| part.column.as_deref().unwrap_or("expr")));
+        let columns = Vec::from_iter(
+            index
+                .parts
+                .iter()
+                .map(|part| part.column.as_deref().unwrap_or("expr")),
+        );
         let (own, is_mysql) = (&table.name.name, is_mysql(self.schema.dialect));
         index.name = match index.kind {
             IndexKind::Primary if is_mysql => "PRIMARY".to_owned(),
@@ -149,7 +177,12 @@ impl Reader {
     }
 
     /// Passes what follows CHECK.
-    pub(super) fn check(&self, sql: &mut Cursor<'_>, mut name: String, table: &mut Table) -> Option<()> {
+    pub(super) fn check(
+        &self,
+        sql: &mut Cursor<'_>,
+        mut name: String,
+        table: &mut Table,
+    ) -> Option<()> {
         let condition = sql.group()?.sql();
         sql.eat("no inherit");
         let (is_enforced, is_validated) = (!sql.eat("not enforced"), !sql.eat("not valid"));
@@ -157,13 +190,24 @@ impl Reader {
         if name.is_empty() {
             name = format!("{}_chk_{}", table.name.name, table.checks.len() + 1);
         }
-        table.checks.extend(is_enforced.then_some(Check { name, condition, is_validated, is_of_domain: false }));
+        table.checks.extend(is_enforced.then_some(Check {
+            name,
+            condition,
+            is_validated,
+            is_of_domain: false,
+        }));
         Some(())
     }
 
     /// Passes what follows REFERENCES. A script drops the key by its name, so a missing one is made
     /// as the server makes it.
-    pub(super) fn references(&self, sql: &mut Cursor<'_>, mut name: String, columns: Vec<String>, table: &Table) -> Option<ForeignKey> {
+    pub(super) fn references(
+        &self,
+        sql: &mut Cursor<'_>,
+        mut name: String,
+        columns: Vec<String>,
+        table: &Table,
+    ) -> Option<ForeignKey> {
         let mut parent = sql.qualified()?;
         if is_mysql(self.schema.dialect) {
             parent.schema = parent.schema.or(table.name.schema.clone());
@@ -174,16 +218,30 @@ impl Reader {
         }
         if name.is_empty() && is_mysql(self.schema.dialect) {
             let stem = format!("{}_ibfk_", table.name.name);
-            let numbers = table.foreign_keys.iter().filter_map(|key| key.name.strip_prefix(&stem)?.parse::<u32>().ok());
+            let numbers = table
+                .foreign_keys
+                .iter()
+                .filter_map(|key| key.name.strip_prefix(&stem)?.parse::<u32>().ok());
             name = format!("{stem}{}", numbers.max().unwrap_or(0).saturating_add(1));
         } else if name.is_empty() {
             name = format!("{}_{}_fkey", table.name.name, columns.join("_"));
         }
         let actions = sql.since(start).sql().text;
-        Some(ForeignKey { name, columns, parent, parent_columns, actions })
+        Some(ForeignKey {
+            name,
+            columns,
+            parent,
+            parent_columns,
+            actions,
+        })
     }
 
-    pub(super) fn create_index(&mut self, mut sql: Cursor<'_>, modifiers: Cursor<'_>, whole: Cursor<'_>) -> Option<()> {
+    pub(super) fn create_index(
+        &mut self,
+        mut sql: Cursor<'_>,
+        modifiers: Cursor<'_>,
+        whole: Cursor<'_>,
+    ) -> Option<()> {
         sql.eat("concurrently");
         sql.eat("if not exists");
         let mut index = Index::default();
@@ -217,24 +275,34 @@ impl Reader {
         if sql.eat("attach partition") {
             // A partition's index is judged with its parent's, which covers all the rows.
             let own = self.qualify(sql.qualified()?);
-            self.indexes_beside(&own).for_each(|indexes| indexes.retain(|index| index.name != own.name));
+            self.indexes_beside(&own)
+                .for_each(|indexes| indexes.retain(|index| index.name != own.name));
         } else if sql.at("inactive|active") {
             let all = self.indexes_beside(&name).flatten();
-            all.filter(|index| index.name == name.name).for_each(|index| index.is_inactive = sql.at("inactive"));
+            all.filter(|index| index.name == name.name)
+                .for_each(|index| index.is_inactive = sql.at("inactive"));
         }
         Some(())
     }
 
     /// The indexes of each table in the schema of `name`.
     fn indexes_beside(&mut self, name: &Name) -> impl Iterator<Item = &mut Vec<Index>> {
-        let tables = self.tables.values_mut().filter(|table| table.name.schema == name.schema);
+        let tables = self
+            .tables
+            .values_mut()
+            .filter(|table| table.name.schema == name.schema);
         tables.map(|table| &mut table.indexes)
     }
 
     pub(super) fn drop_index(&mut self, name: &str, mut rest: Cursor<'_>) {
-        let only = (self.schema.dialect != Dialect::Postgres && rest.eat("on")).then(|| rest.qualified()).flatten();
+        let only = (self.schema.dialect != Dialect::Postgres && rest.eat("on"))
+            .then(|| rest.qualified())
+            .flatten();
         let only = only.map(|table| self.resolve(table));
-        let tables = self.tables.values_mut().filter(|table| only.as_ref().is_none_or(|only| *only == table.name));
+        let tables = self
+            .tables
+            .values_mut()
+            .filter(|table| only.as_ref().is_none_or(|only| *only == table.name));
         tables.for_each(|table| table.indexes.retain(|index| index.name != name));
     }
 }

@@ -49,16 +49,18 @@ impl TextClauses {
         clauses
     }
 
-    pub fn is_silent(&self) -> bool {
-        self.charset.is_none() && self.collation.is_none() && !self.is_binary
-    }
-
     /// The collation that they give in MySQL, where `parent` is the default around them.
     pub fn in_mysql(&self, schema: &Schema, parent: Option<&str>) -> Option<String> {
         let inherited = parent.and_then(|name| name.rsplit(':').next()?.split('_').next());
         let (dialect, charset) = (schema.dialect, self.charset.as_deref().or(inherited));
-        match self.collation.as_ref().map(|name| name.name.to_ascii_lowercase()) {
-            Some(name) if name.starts_with("uca1400") => Some(format!("{dialect}:{}_{name}", charset?)),
+        match self
+            .collation
+            .as_ref()
+            .map(|name| name.name.to_ascii_lowercase())
+        {
+            Some(name) if name.starts_with("uca1400") => {
+                Some(format!("{dialect}:{}_{name}", charset?))
+            }
             Some(name) if name != "default" => Some(format!("{dialect}:{name}")),
             _ if self.is_binary => Some(format!("{dialect}:{}_bin", charset?)),
             _ => match &self.charset {
@@ -73,7 +75,13 @@ impl TextClauses {
 fn default_collation(schema: &Schema, charset: &str) -> String {
     let name = format!("{}:{charset}", schema.dialect);
     let is_mariadb = schema.dialect == Dialect::Mariadb;
-    let server = schema.version.filter(|_| is_mysql(schema.dialect)).map(|version| Server { is_mariadb, version });
+    let server = schema
+        .version
+        .filter(|_| is_mysql(schema.dialect))
+        .map(|version| Server {
+            is_mariadb,
+            version,
+        });
     let found = Charset::named(&name).ok().and_then(|charset| {
         let by_version = server.and_then(|server| server.default_collation(charset));
         by_version.or_else(|| charset.default_collation().map(str::to_owned))
@@ -106,13 +114,20 @@ impl Reader {
         match (&clauses.collation, &clauses.charset) {
             _ if is_mysql(self.schema.dialect) => clauses.in_mysql(&self.schema, parent),
             (Some(name), _) => {
-                let defined = self.search(name.clone(), |name| self.schema.collations.contains_key(name));
+                let defined = self.search(name.clone(), |name| {
+                    self.schema.collations.contains_key(name)
+                });
                 let is_defined = self.schema.collations.contains_key(&defined);
-                self.schema.collation(if is_defined { &defined } else { name })
+                self.schema
+                    .collation(if is_defined { &defined } else { name })
             }
             (None, Some(name)) => {
                 let changed = charset.and_then(|charset| self.charset_defaults.get(&charset));
-                Some(changed.cloned().unwrap_or_else(|| default_collation(&self.schema, name)))
+                Some(
+                    changed
+                        .cloned()
+                        .unwrap_or_else(|| default_collation(&self.schema, name)),
+                )
             }
             (None, None) => parent.map(str::to_owned),
         }
@@ -121,7 +136,11 @@ impl Reader {
     /// Reads what follows `CREATE DATABASE`, or MySQL's `ALTER DATABASE`.
     pub(super) fn define_database(&mut self, mut sql: Cursor<'_>, is_new: bool) -> Option<()> {
         let is_named = is_new || !sql.at("default|character|charset|collate");
-        let name = if is_named { sql.name() } else { self.settings.search_path.first().cloned() };
+        let name = if is_named {
+            sql.name()
+        } else {
+            self.settings.search_path.first().cloned()
+        };
         let (place, default) = match self.schema.dialect {
             Dialect::Postgres => (None, self.database_locale(sql)),
             Dialect::Firebird => {
@@ -135,22 +154,36 @@ impl Reader {
             }
             _ => (name, self.collation(&TextClauses::among(sql), None)),
         };
-        self.schema.defaults.extend(default.map(|default| (place, default)));
+        self.schema
+            .defaults
+            .extend(default.map(|default| (place, default)));
         Some(())
     }
 
     fn database_locale(&mut self, options: Cursor<'_>) -> Option<String> {
-        self.schema.encoding = options.option("encoding").and_then(|name| self.charset(&name));
-        let provider = options.option("locale_provider").unwrap_or("libc".to_owned()).to_ascii_lowercase();
+        self.schema.encoding = options
+            .option("encoding")
+            .and_then(|name| self.charset(&name));
+        let provider = options
+            .option("locale_provider")
+            .unwrap_or("libc".to_owned())
+            .to_ascii_lowercase();
         let own = match &*provider {
             "icu" => "icu_locale",
             "builtin" => "builtin_locale",
             _ => "lc_collate",
         };
         let locale = options.option(own).or_else(|| options.option("locale"))?;
-        let mut name = format!("postgres:provider={provider},locale={}", quote::between(&locale, '\''));
+        let mut name = format!(
+            "postgres:provider={provider},locale={}",
+            quote::between(&locale, '\'')
+        );
         for (own, option) in [("rules", "icu_rules"), ("encoding", "encoding")] {
-            name.extend(options.option(option).map(|value| format!(",{own}={}", quote::between(&value, '\''))));
+            name.extend(
+                options
+                    .option(option)
+                    .map(|value| format!(",{own}={}", quote::between(&value, '\''))),
+            );
         }
         Some(name)
     }
@@ -175,13 +208,22 @@ impl Reader {
                 let options = Vec::from_iter(options.items().map(|option| option.sql().text));
                 format!("{dialect}:{}", options.join(","))
             }
-            (None, Some(base)) if dialect == Dialect::Firebird => format!("{dialect}:{}", words(base)),
+            (None, Some(base)) if dialect == Dialect::Firebird => {
+                format!("{dialect}:{}", words(base))
+            }
             (None, Some(mut base)) => {
-                let clauses = TextClauses { collation: base.qualified(), ..TextClauses::default() };
+                let clauses = TextClauses {
+                    collation: base.qualified(),
+                    ..TextClauses::default()
+                };
                 self.collation(&clauses, None)?
             }
             // Firebird's `FOR charset` alone takes the external collation of the same name.
-            (None, None) => format!("{dialect}:EXTERNAL ('{}') {}", name.name, words(sql.after(2))),
+            (None, None) => format!(
+                "{dialect}:EXTERNAL ('{}') {}",
+                name.name,
+                words(sql.after(2))
+            ),
         };
         self.schema.collations.insert(name, definition);
         Some(())

@@ -130,7 +130,10 @@ impl Reader {
             self.attach(whole);
             Some(())
         } else {
-            let writes = sql.tokens.iter().any(|token| token.is("into|insert|update|delete"));
+            let writes = sql
+                .tokens
+                .iter()
+                .any(|token| token.is("into|insert|update|delete"));
             (sql.is_empty() || sql.at(HARMLESS) && !(writes && sql.at("select|with"))).then_some(())
         }
     }
@@ -169,8 +172,12 @@ impl Reader {
             ("database" | "schema", _) if is_mysql(dialect) => self.define_database(sql, false),
             ("character", _) => self.alter_charset(sql),
             ("domain" | "type", _) => self.alter_domain(sql),
-            ("publication", _) if sql.find("add|set table").is_some() => self.create_code(CodeKind::Publication, sql, whole),
-            (_, Some(kind)) if dialect != Dialect::Postgres && sql.find("as|do").is_some() => self.create_code(kind, sql, whole),
+            ("publication", _) if sql.find("add|set table").is_some() => {
+                self.create_code(CodeKind::Publication, sql, whole)
+            }
+            (_, Some(kind)) if dialect != Dialect::Postgres && sql.find("as|do").is_some() => {
+                self.create_code(kind, sql, whole)
+            }
             ("policy", _) => None,
             _ => Some(()),
         }
@@ -200,20 +207,30 @@ impl Reader {
 
     /// The full name of something that is being created.
     fn qualify(&self, mut name: Name) -> Name {
-        name.schema = name.schema.or_else(|| self.settings.search_path.first().cloned());
+        name.schema = name
+            .schema
+            .or_else(|| self.settings.search_path.first().cloned());
         name
     }
 
     /// The full name of something that `exists` somewhere on the search path.
     fn search(&self, name: Name, exists: impl Fn(&Name) -> bool) -> Name {
-        let path = self.settings.search_path.iter().filter(|_| name.schema.is_none());
-        let found = path.map(|schema| Name::new(Some(schema), &name.name)).find(exists);
+        let path = self
+            .settings
+            .search_path
+            .iter()
+            .filter(|_| name.schema.is_none());
+        let found = path
+            .map(|schema| Name::new(Some(schema), &name.name))
+            .find(exists);
         found.unwrap_or_else(|| self.qualify(name))
     }
 
     /// The full name of a table or a view.
     fn resolve(&self, name: Name) -> Name {
-        self.search(name, |name| self.tables.contains_key(name) || self.is_view(name))
+        self.search(name, |name| {
+            self.tables.contains_key(name) || self.is_view(name)
+        })
     }
 
     pub fn table(&self, name: Name) -> Option<&Table> {
@@ -225,7 +242,11 @@ impl Reader {
     }
 
     /// Changes a table. What `change` has done stays, even if it gives up.
-    fn change(&mut self, name: &Name, change: impl FnOnce(&mut Self, &mut Table) -> Option<()>) -> Option<()> {
+    fn change(
+        &mut self,
+        name: &Name,
+        change: impl FnOnce(&mut Self, &mut Table) -> Option<()>,
+    ) -> Option<()> {
         let mut table = self.tables.remove(name)?;
         let done = change(self, &mut table);
         self.tables.insert(name.clone(), table);
@@ -252,7 +273,9 @@ impl Reader {
 }
 
 fn is_harmless(object: &str) -> bool {
-    HARMLESS_OBJECTS.split('|').any(|harmless| harmless == object)
+    HARMLESS_OBJECTS
+        .split('|')
+        .any(|harmless| harmless == object)
 }
 
 /// Passes the word for what a statement is about, and returns that after all that stood before it.

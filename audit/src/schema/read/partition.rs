@@ -10,8 +10,14 @@ pub fn read(mut sql: Cursor<'_>) -> Option<Partitioning> {
     let key = tuple(sql.group().unwrap_or(sql));
     sql.until("( partition");
     let partitions = sql.group().into_iter().flat_map(Cursor::items);
-    let partitions = partitions.map(|item| partition(item, key.len())).collect::<Option<_>>()?;
-    Some(Partitioning { method, key, partitions })
+    let partitions = partitions
+        .map(|item| partition(item, key.len()))
+        .collect::<Option<_>>()?;
+    Some(Partitioning {
+        method,
+        key,
+        partitions,
+    })
 }
 
 fn tuple(values: Cursor<'_>) -> Vec<Sql> {
@@ -22,9 +28,12 @@ fn partition(mut sql: Cursor<'_>, width: usize) -> Option<Partition> {
     sql.expect("partition")?;
     let name = sql.name()?;
     let bounds = if sql.eat("values less than") {
-        vec![tuple(sql.group().unwrap_or_else(|| sql.until("engine|comment|(")))]
+        vec![tuple(
+            sql.group().unwrap_or_else(|| sql.until("engine|comment|(")),
+        )]
     } else if sql.eat("values in") && !sql.at("( default") {
-        let bound = |mut item: Cursor<'_>| Some(tuple(if width > 1 { item.group()? } else { item }));
+        let bound =
+            |mut item: Cursor<'_>| Some(tuple(if width > 1 { item.group()? } else { item }));
         sql.group()?.items().map(bound).collect::<Option<_>>()?
     } else {
         Vec::new()

@@ -113,8 +113,10 @@ fn key_part(spec: &str) -> KeyPart {
 impl Args {
     fn change(&self) -> Move {
         let mut change = Move::default();
-        (change.to, change.max_bytes, change.budget) = (self.to.clone(), self.max_bytes, self.spill.budget());
-        (change.only, change.except, change.assume) = (self.only.clone(), self.except.clone(), self.assume.clone());
+        (change.to, change.max_bytes, change.budget) =
+            (self.to.clone(), self.max_bytes, self.spill.budget());
+        (change.only, change.except, change.assume) =
+            (self.only.clone(), self.except.clone(), self.assume.clone());
         change.fails_on_order = self.fail_on.contains(&Concern::Order);
         change
     }
@@ -125,7 +127,9 @@ impl Args {
         let [from] = &self.from[..] else {
             return None;
         };
-        from.parse().ok().filter(|_| !is_values && auditor.catalog().info(from).is_err())
+        from.parse()
+            .ok()
+            .filter(|_| !is_values && auditor.catalog().info(from).is_err())
     }
 
     /// Opens a file for a report before the long work, unless it would replace the input or the other.
@@ -133,9 +137,22 @@ impl Args {
         let Some(path) = path else {
             return Ok(None);
         };
-        let is_same = |own: Option<&Path>| own.is_some_and(|own| own == path || own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| own == path)));
+        let is_same = |own: Option<&Path>| {
+            own.is_some_and(|own| {
+                own == path
+                    || own
+                        .canonicalize()
+                        .is_ok_and(|own| path.canonicalize().is_ok_and(|path| own == path))
+            })
+        };
         if path == "-" || is_same(self.file.as_deref()) || is_same(other) {
-            return Err(hinted(format!("{} is taken by the input or by another report", path.display()), "give --sql and --html each a file of its own"));
+            return Err(hinted(
+                format!(
+                    "{} is taken by the input or by another report",
+                    path.display()
+                ),
+                "give --sql and --html each a file of its own",
+            ));
         }
         Output::create(Some(path)).map(Some)
     }
@@ -149,7 +166,9 @@ fn save(file: Option<Output>, text: impl FnOnce() -> String) -> Result<()> {
 }
 
 fn list(title: &str, items: &[String], out: &mut Output) -> std::io::Result<()> {
-    items.iter().try_for_each(|item| out.line(visible(&format!("{title}: {item}"))))
+    items
+        .iter()
+        .try_for_each(|item| out.line(visible(&format!("{title}: {item}"))))
 }
 
 pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
@@ -159,8 +178,16 @@ pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
         (url, dialect) => {
             let (script, change) = (args.create(args.sql.as_deref(), None)?, args.change());
             let found = match dialect {
-                Some(from) => auditor.migrate_dump(input::open(args.file.as_deref())?, from, args.input.charset()?, &change)?,
-                None => auditor.migrate_database(secrets::reveal(url.as_deref().unwrap_or_default()), &change)?,
+                Some(from) => auditor.migrate_dump(
+                    input::open(args.file.as_deref())?,
+                    from,
+                    args.input.charset()?,
+                    &change,
+                )?,
+                None => auditor.migrate_database(
+                    secrets::reveal(url.as_deref().unwrap_or_default()),
+                    &change,
+                )?,
             };
             output::report(|out| match args.json {
                 true => Ok(out.json(&found)?),
@@ -172,20 +199,31 @@ pub fn run(args: Args, auditor: &Auditor) -> Result<Outcome> {
             failure.map_or(Ok(found.verdict), Err)?
         }
     };
-    Ok(Outcome::of_verdict(verdict, args.fail_on.contains(&Concern::Unjudged)))
+    Ok(Outcome::of_verdict(
+        verdict,
+        args.fail_on.contains(&Concern::Unjudged),
+    ))
 }
 
 fn audit_values(args: &Args, auditor: &Auditor, html: Option<Output>) -> Result<Verdict> {
-    if args.sql.is_some() || args.assume.is_some() || !args.only.is_empty() || !args.except.is_empty() {
+    if args.sql.is_some()
+        || args.assume.is_some()
+        || !args.only.is_empty()
+        || !args.except.is_empty()
+    {
         let cause = "--sql, --only, --except and --assume are for a database or a dump, and this is a file of values";
-        return Err(hinted(cause, "for a dump, give --from its dialect, as in --from mysql"));
+        return Err(hinted(
+            cause,
+            "for a dump, give --from its dialect, as in --from mysql",
+        ));
     }
     let mut values = Values::default();
     (values.from, values.prefix) = (args.from.clone(), args.prefix.map(usize::from));
     values.columns = args.columns.iter().map(|spec| key_part(spec)).collect();
     (values.encoding, values.table) = (args.input.charset()?, args.table.options());
     values.may_be_sql = args.format.is_some();
-    let found = auditor.migrate_values(input::open(args.file.as_deref())?, &values, &args.change())?;
+    let found =
+        auditor.migrate_values(input::open(args.file.as_deref())?, &values, &args.change())?;
     output::report(|out| match args.json {
         true => Ok(out.json(&found)?),
         false => values::write(&found, args.examples, out),

@@ -28,7 +28,9 @@ pub fn write(found: &ValuesReport, examples: usize, out: &mut Output) -> Result<
     list("Beware", &found.caveats, out)?;
     list("In doubt", &found.doubts, out)?;
     let (verdict, totals) = (found.verdict, totals(&found.key.summary));
-    Ok(out.line(format!("Verdict: {verdict}. {totals} Only these values were read."))?)
+    Ok(out.line(format!(
+        "Verdict: {verdict}. {totals} Only these values were read."
+    ))?)
 }
 
 /// Writes the columns, and a section of at most `most` examples for each kind that was found.
