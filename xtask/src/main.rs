@@ -69,6 +69,14 @@ enum Task {
     CHeader,
     /// Check the commands that migrate against live servers; build `collatrix` first
     Migrate,
+    /// Prove `migrate`'s verdicts on schemas made from a seed, by doing the move
+    Prove {
+        /// How many schemas each server gets
+        #[arg(long, default_value = "100")]
+        schemas: usize,
+        /// The one server to use
+        engine: Option<engines::Engine>,
+    },
     /// Record the digests of the data that is new
     Digests,
     /// Add what is new in the catalog to the frozen fixtures
@@ -94,6 +102,7 @@ fn main() -> anyhow::Result<()> {
         Task::Firebird(task) => firebird::run(task),
         Task::SmallDialects(task) => small_dialects::run(task),
         Task::Migrate => migrate::verify(),
+        Task::Prove { schemas, engine } => migrate::prove(schemas, engine),
         Task::Digests => freeze::digests(),
         Task::Freeze => freeze::run(),
         Task::SpotCheck => postgres::spot_check()

@@ -113,14 +113,18 @@ fn unpack(
     extract(&archive.context("nothing was downloaded")??.path()).map(drop)
 }
 
-/// The files of a Debian package, unpacked in the cache.
-pub fn unpacked_debian(package: &str) -> Result<PathBuf> {
-    cached(package, |folder| {
+fn unpack_debian(packages: &[&str], folder: &Path) -> Result<()> {
+    packages.iter().try_for_each(|package| {
         unpack(
             |downloads| apt_get(downloads, &["download", package]),
             |deb| output(Command::new("dpkg-deb").arg("-x").arg(deb).arg(folder)),
         )
     })
+}
+
+/// The files of a Debian package, unpacked in the cache.
+pub fn unpacked_debian(package: &str) -> Result<PathBuf> {
+    cached(package, |folder| unpack_debian(&[package], folder))
 }
 
 /// The files of a PyPI wheel, such as `pyuca==1.2`, unpacked in the cache.
@@ -193,15 +197,7 @@ pub fn engine(engine: Engine) -> Result<PathBuf> {
         Engine::Mariadb => {
             libraries("libaio1 libnuma1 libpcre2-8-0 libssl3 libsystemd0 liburing2")?;
             // The first has the server; the second its messages and the smaller charsets.
-            cached("mariadb", |folder| {
-                for package in ["mariadb-server-core", "mariadb-server"] {
-                    unpack(
-                        |downloads| apt_get(downloads, &["download", package]),
-                        |deb| output(Command::new("dpkg-deb").arg("-x").arg(deb).arg(folder)),
-                    )?;
-                }
-                Ok(())
-            })
+            cached("mariadb", |folder| unpack_debian(&["mariadb-server-core", "mariadb-server"], folder))
             .map(|folder| folder.join("usr"))
         }
         Engine::Postgres15 => {
@@ -220,6 +216,22 @@ pub fn engine(engine: Engine) -> Result<PathBuf> {
             })
         }
     }
+}
+
+/// The folder that holds an engine's client and its dumper.
+pub fn clients(own: Engine) -> Result<PathBuf> {
+    let base = match own {
+        Engine::Mysql => conda(&MYSQL.replace("server", "client"))?,
+        Engine::Mariadb => {
+            let folder = cached("mariadb-client", |folder| {
+                debian(&["libedit2", "libncurses6"])?;
+                unpack_debian(&["mariadb-client-core", "mariadb-client"], folder)
+            });
+            folder?.join("usr")
+        }
+        _ => engine(own)?,
+    };
+    Ok(base.join("bin"))
 }
 
 /// The folder, for `LOCPATH`, in which [`locale`] makes locales. They are valid for one glibc only.

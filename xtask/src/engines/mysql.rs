@@ -110,6 +110,29 @@ impl Mysql {
         })
     }
 
+    /// The engine's own client, or with `dump` its dumper, set to reach this server.
+    pub fn program(&self, suffix: &str) -> Result<Command> {
+        let name = match (self.engine, suffix) {
+            (Engine::Mysql, _) => format!("mysql{suffix}"),
+            (_, "") => "mariadb".to_owned(),
+            _ => format!("mariadb-{suffix}"),
+        };
+        let mut command = Command::new(install::clients(self.engine)?.join(name));
+        command.args(["--no-defaults", "--user=root", "--default-character-set=utf8mb4", "--socket"]);
+        command.arg(self.socket());
+        Ok(command)
+    }
+
+    /// MariaDB starts here without its system tables, in which it keeps routines.
+    pub fn add_routine_tables(&mut self) -> Result<()> {
+        if self.execute("CREATE DATABASE mysql").is_ok() {
+            let tables = install::engine(self.engine)?.join("share/mysql/mysql_system_tables.sql");
+            let done = self.program("")?.arg("mysql").stdin(std::fs::File::open(tables)?).output()?;
+            anyhow::ensure!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+        }
+        Ok(())
+    }
+
     pub fn socket(&self) -> PathBuf {
         self.daemon.folder().join("socket")
     }

@@ -84,6 +84,13 @@ impl Postgres {
         self.daemon.folder()
     }
 
+    /// One of PostgreSQL's own clients, set to reach the present database.
+    pub fn program(&self, name: &str) -> Result<Command> {
+        let mut command = Command::new(install::clients(Engine::Postgres18)?.join(name));
+        command.env("PGCLIENTENCODING", "UTF8").arg("--dbname").arg(self.url());
+        Ok(command)
+    }
+
     /// The driver's own connection, for parameters and COPY.
     pub fn client(&mut self) -> &mut Client {
         &mut self.client

@@ -6,6 +6,7 @@ mod drift;
 mod dump;
 mod indexes;
 mod pooler;
+mod proof;
 mod tls;
 mod verdicts;
 
@@ -25,6 +26,10 @@ struct Collatrix {
 }
 
 impl Collatrix {
+    fn new() -> Result<Self> {
+        Ok(Self { program: std::env::current_exe()?.with_file_name("collatrix"), folder: TempDir::new()? })
+    }
+
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(&self.program);
         command.args(arguments).current_dir(&self.folder);
@@ -70,11 +75,12 @@ fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 
+pub fn prove(schemas: usize, only: Option<Engine>) -> Result<()> {
+    proof::verify(&Collatrix::new()?, schemas, only)
+}
+
 pub fn verify() -> Result<()> {
-    let collatrix = &Collatrix {
-        program: std::env::current_exe()?.with_file_name("collatrix"),
-        folder: TempDir::new()?,
-    };
+    let collatrix = &Collatrix::new()?;
     let mysql = &mut Mysql::start(Engine::Mysql)?;
     let mariadb = &mut Mysql::start(Engine::Mariadb)?;
     let postgres = &mut Postgres::start(Engine::Postgres15)?;

@@ -264,6 +264,10 @@ impl Reader {
             index.kind = IndexKind::Fulltext;
         }
         index.read_rest(sql)?;
+        if !self.tables.contains_key(&table) {
+            self.gap("this index is on a table that is not defined", whole.text());
+            return Some(());
+        }
         self.change(&table, |this, table| {
             this.add_index(table, index);
             Some(())

@@ -200,6 +200,18 @@ impl Reader {
         Some(())
     }
 
+    /// The old name stays too, for the expressions that were written with it.
+    pub(super) fn rename_collation(&mut self, mut sql: Cursor<'_>) -> Option<()> {
+        let mut name = self.search(sql.qualified()?, |name| self.schema.collations.contains_key(name));
+        let definition = self.schema.collations.get(&name).cloned();
+        match sql.eat("rename to") {
+            true => name.name = sql.name()?,
+            false => name.schema = sql.find("set schema")?.name(),
+        }
+        self.schema.collations.extend(definition.map(|definition| (name, definition)));
+        Some(())
+    }
+
     pub(super) fn create_collation(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         let (name, dialect) = (self.qualify(sql.qualified()?), self.schema.dialect);
         let words = |sql: Cursor<'_>| Vec::from_iter(sql.text().split_whitespace()).join(" ");
@@ -216,7 +228,11 @@ impl Reader {
                     collation: base.qualified(),
                     ..TextClauses::default()
                 };
-                self.collation(&clauses, None)?
+                // PostgreSQL makes no copy of its default.
+                let Some(definition) = self.collation(&clauses, None) else {
+                    return Some(());
+                };
+                definition
             }
             // Firebird's `FOR charset` alone takes the external collation of the same name.
             (None, None) => format!(

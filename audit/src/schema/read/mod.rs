@@ -165,6 +165,7 @@ impl Reader {
         let code = code::kind(&object, false);
         match (&*object, code) {
             _ if is_harmless(&object) => Some(()),
+            ("collation", _) if is_renamed => self.rename_collation(sql),
             _ if is_renamed => None,
             ("table", _) => self.alter_table(sql, whole),
             ("view", _) if dialect == Dialect::Postgres => self.alter_table(sql, whole),

@@ -63,10 +63,14 @@ impl Reader {
         let is_whole = read.fold(options.is_some(), |is_whole, done| {
             is_whole && done.is_some()
         });
+        let shown = name.to_string();
         self.created += 1;
         table.id = self.created;
         self.tables.insert(name, table);
-        (is_whole && sql.find("select|as|of").is_none()).then_some(())
+        if sql.find("select|as|of").is_some() {
+            self.gap("this table takes its columns from a query or a type", &format!("CREATE TABLE {}", shown));
+        }
+        is_whole.then_some(())
     }
 
     /// Adds a column, in place of any of its name.
