@@ -8,7 +8,7 @@ use crate::migrate::Notes;
 use crate::migrate::offenders::select;
 use crate::migrate::plan::Plan;
 use crate::schema::Type;
-use crate::sql::{is_mysql, quote};
+use crate::sql::{Sql, is_mysql, quote};
 use crate::{Example, Finding, FindingKind, Gap};
 
 pub fn check(plan: &Plan<'_>, place: usize, notes: &mut Notes) {
@@ -47,15 +47,12 @@ pub fn check(plan: &Plan<'_>, place: usize, notes: &mut Notes) {
         // MySQL writes definitions in utf8mb3, with `?` for the rest, and a script would keep that.
         let may_be_lost = before.info().charset().can_hold_char('😀')
             && texts.iter().any(|text| text.contains('?'));
-        let is_damaged = members
-            .iter()
-            .chain(&column.properties)
-            .any(|text| text.contains(char::REPLACEMENT_CHARACTER));
+        let is_damaged = Sql::new([members, &column.properties].concat().join(" "), dialect).is_damaged();
         if is_mysql(dialect) && (may_be_lost || is_damaged) {
             notes.gaps.push(Gap::on(
                 table,
                 &column.name,
-                "its members or its default may have characters that the server does not show",
+                "its definition may have characters that the server does not show",
             ));
         }
         let mut groups = BTreeMap::<_, Vec<&str>>::new();

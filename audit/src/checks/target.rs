@@ -45,9 +45,18 @@ pub fn check(plan: &Plan<'_>, is_live: bool, notes: &mut Notes) {
     if plan.all_moving().any(|column| column.is_guess) {
         notes.caveats.push("The dump does not state the database's default collation. C stands in for it, which has the same equality; --assume gives the real one.".to_owned());
     }
-    let default = Charset::named(&format!("{}:utf8mb4", plan.schema.dialect)).ok().and_then(Charset::default_collation);
-    let has_default = |table: &Table| table.columns.iter().any(|column| column.collation.as_deref() == default);
-    if let Some(default) = default.filter(|_| plan.schema.version.is_none() && plan.schema.tables.iter().any(has_default)) {
+    let default = Charset::named(&format!("{}:utf8mb4", plan.schema.dialect))
+        .ok()
+        .and_then(Charset::default_collation);
+    let has_default = |table: &Table| {
+        table
+            .columns
+            .iter()
+            .any(|column| column.collation.as_deref() == default)
+    };
+    if let Some(default) = default
+        .filter(|_| plan.schema.version.is_none() && plan.schema.tables.iter().any(has_default))
+    {
         notes.caveats.push(format!("The dump does not name its server, so utf8mb4 without a COLLATE is taken for {default}; --assume gives another."));
     }
     let external = plan

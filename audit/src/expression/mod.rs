@@ -91,7 +91,7 @@ impl Node {
     /// An expression for its truth.
     pub fn of_condition(reading: &mut Reading<'_, '_>, sql: &Sql) -> Result<Self, Refusal> {
         let tokens = sql.tokens();
-        match parse::parse(tokens.cursor()) {
+        match parse::parse(tokens.cursor()).filter(|_| !sql.is_damaged()) {
             Some(tree) => Builder {
                 reading,
                 nesting: 0,
@@ -171,7 +171,7 @@ struct Builder<'a, 'b, 'c> {
 impl Builder<'_, '_, '_> {
     fn whole(&mut self, sql: &Sql) -> Result<Node, Refusal> {
         let tokens = sql.tokens();
-        match parse::parse(tokens.cursor()).filter(|_| self.nesting < MOST_NESTED) {
+        match parse::parse(tokens.cursor()).filter(|_| self.nesting < MOST_NESTED && !sql.is_damaged()) {
             Some(tree) => self.build(&tree),
             None => {
                 let columns = self.reading.table.columns_in(sql).into_iter();
@@ -332,9 +332,7 @@ impl Builder<'_, '_, '_> {
             Op::Other(word) => word,
             _ => "",
         };
-        if node.moves
-            && is_nondeterministic(&after)
-            && needs_determinism(word, plan.target_version())
+        if is_nondeterministic(&after) && !is_nondeterministic(both[0].collation()) && needs_determinism(word, plan.target_version())
         {
             return Err(Refusal(format!(
                 "PostgreSQL refuses {} under a nondeterministic collation",

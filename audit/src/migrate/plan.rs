@@ -223,7 +223,9 @@ impl<'a> Plan<'a> {
                 .map_err(|error| error.to_string())?;
             (source, target) = (own, Some(new));
         }
-        let is_same = |target: &Collation| target.name() == source.name() && stated.is_some();
+        // A column that has PostgreSQL's default gets a collation of its own, even one that is alike.
+        let is_pinned = is_default && self.to.parse::<Dialect>().is_err();
+        let is_same = |target: &Collation| target.name() == source.name() && !is_pinned;
         let target = target.filter(|target| !self.is_in_place || !is_same(target));
         let (moves, target) = (target.is_some(), target.unwrap_or(source.clone()));
         let padded = |own: &Collation| match (&column.kind, own.info().dialect()) {

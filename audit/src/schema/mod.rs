@@ -140,6 +140,8 @@ pub struct Index {
     pub method: String,
     /// Whether the server does not hold the rows to it now.
     pub is_inactive: bool,
+    /// If it is on an expression in MySQL, its SQL from the parts on.
+    pub definition: Option<Sql>,
 }
 
 /// A column or an expression in an index.

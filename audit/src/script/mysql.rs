@@ -73,6 +73,13 @@ pub fn write(script: &mut Script<'_>) {
             );
             actions.push(action.trim_end().to_owned());
         }
+        // An index on an expression has a hidden column, which would keep its old collation.
+        for (index, sql) in table.indexes.iter().filter_map(|index| Some((index, index.definition.as_ref()?))) {
+            if plan.depends_on_move(place, sql) {
+                let (name, unique) = (script.name(&index.name), if index.is_unique() { "UNIQUE " } else { "" });
+                actions.extend([format!("DROP INDEX {name}"), format!("ADD {unique}INDEX {name} {}", sql.text)]);
+            }
+        }
         if plan.moving(place).next().is_some() {
             // In place, the server would neither convert nor check the rows.
             actions.push("ALGORITHM = COPY".to_owned());

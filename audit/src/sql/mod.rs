@@ -76,6 +76,11 @@ impl Sql {
         Self { text, syntax }
     }
 
+    /// Whether it has lost characters. MySQL shows each byte of an emoji in an expression as `?`.
+    pub fn is_damaged(&self) -> bool {
+        self.text.contains(char::REPLACEMENT_CHARACTER) || self.syntax.dialect == Dialect::Mysql && self.text.contains("????")
+    }
+
     pub fn tokens(&self) -> Tokens {
         Tokens::new(&self.text, self.syntax)
     }

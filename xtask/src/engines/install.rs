@@ -197,7 +197,9 @@ pub fn engine(engine: Engine) -> Result<PathBuf> {
         Engine::Mariadb => {
             libraries("libaio1 libnuma1 libpcre2-8-0 libssl3 libsystemd0 liburing2")?;
             // The first has the server; the second its messages and the smaller charsets.
-            cached("mariadb", |folder| unpack_debian(&["mariadb-server-core", "mariadb-server"], folder))
+            cached("mariadb", |folder| {
+                unpack_debian(&["mariadb-server-core", "mariadb-server"], folder)
+            })
             .map(|folder| folder.join("usr"))
         }
         Engine::Postgres15 => {

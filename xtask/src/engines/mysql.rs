@@ -118,7 +118,12 @@ impl Mysql {
             _ => format!("mariadb-{suffix}"),
         };
         let mut command = Command::new(install::clients(self.engine)?.join(name));
-        command.args(["--no-defaults", "--user=root", "--default-character-set=utf8mb4", "--socket"]);
+        command.args([
+            "--no-defaults",
+            "--user=root",
+            "--default-character-set=utf8mb4",
+            "--socket",
+        ]);
         command.arg(self.socket());
         Ok(command)
     }
@@ -127,8 +132,16 @@ impl Mysql {
     pub fn add_routine_tables(&mut self) -> Result<()> {
         if self.execute("CREATE DATABASE mysql").is_ok() {
             let tables = install::engine(self.engine)?.join("share/mysql/mysql_system_tables.sql");
-            let done = self.program("")?.arg("mysql").stdin(std::fs::File::open(tables)?).output()?;
-            anyhow::ensure!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+            let done = self
+                .program("")?
+                .arg("mysql")
+                .stdin(std::fs::File::open(tables)?)
+                .output()?;
+            anyhow::ensure!(
+                done.status.success(),
+                "{}",
+                String::from_utf8_lossy(&done.stderr)
+            );
         }
         Ok(())
     }

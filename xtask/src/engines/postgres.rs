@@ -87,7 +87,10 @@ impl Postgres {
     /// One of PostgreSQL's own clients, set to reach the present database.
     pub fn program(&self, name: &str) -> Result<Command> {
         let mut command = Command::new(install::clients(Engine::Postgres18)?.join(name));
-        command.env("PGCLIENTENCODING", "UTF8").arg("--dbname").arg(self.url());
+        command
+            .env("PGCLIENTENCODING", "UTF8")
+            .arg("--dbname")
+            .arg(self.url());
         Ok(command)
     }
 

@@ -27,7 +27,10 @@ struct Collatrix {
 
 impl Collatrix {
     fn new() -> Result<Self> {
-        Ok(Self { program: std::env::current_exe()?.with_file_name("collatrix"), folder: TempDir::new()? })
+        Ok(Self {
+            program: std::env::current_exe()?.with_file_name("collatrix"),
+            folder: TempDir::new()?,
+        })
     }
 
     fn command(&self, arguments: &[&str]) -> Command {

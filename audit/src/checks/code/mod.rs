@@ -135,7 +135,7 @@ impl Search<'_> {
     fn refuses(&self, source: &Source, word: &str) -> bool {
         let is_refused = source.after().is_some_and(is_nondeterministic)
             && needs_determinism(word, self.plan.target_version());
-        source.moves && is_refused
+        is_refused && !source.before().is_some_and(is_nondeterministic)
     }
 
     /// What a name may stand for. In MySQL a variable hides a column.

@@ -5,7 +5,7 @@ use collatrix::audit::Nulls;
 
 use super::Reader;
 use crate::schema::{Check, ForeignKey, Index, IndexKind, Name, Part, Table};
-use crate::sql::{Cursor, Kind, is_mysql};
+use crate::sql::{Cursor, is_mysql};
 
 /// What may follow the columns of a foreign key's parent, in a column's definition too.
 const ACTIONS: [&str; 7] = [
@@ -39,6 +39,7 @@ impl Index {
     /// Reads the parts, and all that follows them.
     fn read_rest(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         self.read_method(&mut sql);
+        let mut start = sql;
         let is_computed = sql.eat("computed by") || sql.eat("computed");
         self.parts = match is_computed {
             true => vec![Part {
@@ -48,6 +49,8 @@ impl Index {
             }],
             false => sql.group()?.items().map(part).collect::<Option<_>>()?,
         };
+        let has_expression = self.parts.iter().any(|part| part.column.is_none());
+        self.definition = (has_expression && is_mysql(sql.syntax.dialect)).then(|| start.until("algorithm|lock").sql());
         if self.parts.iter().any(|part| part.operator.is_some()) {
             self.kind = IndexKind::Exclusion;
         }
@@ -88,7 +91,7 @@ fn part(mut sql: Cursor<'_>) -> Option<Part> {
         } else if sql.eat("with") {
             part.operator = Some(sql.until(",").text().to_owned());
         } else {
-            if token.kind == Kind::Word && !token.is("asc|desc|nulls|first|last") {
+            if token.is_name() && !token.is("asc|desc|nulls|first|last") {
                 part.class = Some(token.value.clone());
             }
             sql.skip();
@@ -167,7 +170,11 @@ impl Reader {
         index.name = match index.kind {
             IndexKind::Primary if is_mysql => "PRIMARY".to_owned(),
             _ if !index.name.is_empty() => index.name.clone(),
-            _ if is_mysql => columns.first().copied().unwrap_or_default().to_owned(),
+            _ if is_mysql => {
+                let stem = index.parts.first().and_then(|part| part.column.as_deref()).unwrap_or("functional_index");
+                let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
+                names.find(|name| table.indexes.iter().all(|other| other.name != *name)).unwrap_or_default()
+            }
             IndexKind::Primary => format!("{own}_pkey"),
             IndexKind::Unique => format!("{own}_{}_key", columns.join("_")),
             IndexKind::Exclusion => format!("{own}_{}_excl", columns.join("_")),

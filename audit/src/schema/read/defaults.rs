@@ -202,13 +202,17 @@ impl Reader {
 
     /// The old name stays too, for the expressions that were written with it.
     pub(super) fn rename_collation(&mut self, mut sql: Cursor<'_>) -> Option<()> {
-        let mut name = self.search(sql.qualified()?, |name| self.schema.collations.contains_key(name));
+        let mut name = self.search(sql.qualified()?, |name| {
+            self.schema.collations.contains_key(name)
+        });
         let definition = self.schema.collations.get(&name).cloned();
         match sql.eat("rename to") {
             true => name.name = sql.name()?,
             false => name.schema = sql.find("set schema")?.name(),
         }
-        self.schema.collations.extend(definition.map(|definition| (name, definition)));
+        self.schema
+            .collations
+            .extend(definition.map(|definition| (name, definition)));
         Some(())
     }
 

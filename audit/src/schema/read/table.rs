@@ -68,7 +68,10 @@ impl Reader {
         table.id = self.created;
         self.tables.insert(name, table);
         if sql.find("select|as|of").is_some() {
-            self.gap("this table takes its columns from a query or a type", &format!("CREATE TABLE {}", shown));
+            self.gap(
+                "this table takes its columns from a query or a type",
+                &format!("CREATE TABLE {}", shown),
+            );
         }
         is_whole.then_some(())
     }

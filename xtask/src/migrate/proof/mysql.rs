@@ -11,14 +11,37 @@ use super::{Case, Part, Subject, part_in};
 use crate::engines::{Engine, Mysql, Server, hex};
 
 const SHARED: [&str; 10] = [
-    "latin1_swedish_ci", "latin1_german2_ci", "latin1_bin", "cp1251_general_ci", "utf8mb3_general_ci",
-    "utf8mb3_unicode_ci", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_bin",
+    "latin1_swedish_ci",
+    "latin1_german2_ci",
+    "latin1_bin",
+    "cp1251_general_ci",
+    "utf8mb3_general_ci",
+    "utf8mb3_unicode_ci",
+    "utf8mb4_general_ci",
+    "utf8mb4_unicode_ci",
+    "utf8mb4_unicode_520_ci",
+    "utf8mb4_bin",
 ];
-const OF_MYSQL: [&str; 4] = ["utf8mb4_0900_ai_ci", "utf8mb4_0900_as_cs", "utf8mb4_0900_bin", "utf8mb4_sv_0900_ai_ci"];
-const OF_MARIADB: [&str; 4] = ["utf8mb4_uca1400_ai_ci", "utf8mb4_uca1400_as_cs", "utf8mb4_unicode_nopad_ci", "utf8mb4_nopad_bin"];
+const OF_MYSQL: [&str; 4] = [
+    "utf8mb4_0900_ai_ci",
+    "utf8mb4_0900_as_cs",
+    "utf8mb4_0900_bin",
+    "utf8mb4_sv_0900_ai_ci",
+];
+const OF_MARIADB: [&str; 4] = [
+    "utf8mb4_uca1400_ai_ci",
+    "utf8mb4_uca1400_as_cs",
+    "utf8mb4_unicode_nopad_ci",
+    "utf8mb4_nopad_bin",
+];
 
 fn text(word: &str) -> String {
-    format!("'{}'", word.replace('\\', "\\\\").replace('\'', "''").replace('\n', "\\n"))
+    format!(
+        "'{}'",
+        word.replace('\\', "\\\\")
+            .replace('\'', "''")
+            .replace('\n', "\\n")
+    )
 }
 
 struct Maker<'a> {
@@ -37,13 +60,18 @@ impl Maker<'_> {
     }
 
     fn probe(&mut self, kinds: &'static str, sql: &str) {
-        self.part.probes.push((kinds, sql.replace('#', &self.prefix)));
+        self.part
+            .probes
+            .push((kinds, sql.replace('#', &self.prefix)));
     }
 
     /// Each row has a statement of its own, since the source refuses some.
     fn fill(&mut self, table: &str, words: &[&str]) {
         for (id, word) in words.iter().enumerate() {
-            self.add(&format!("INSERT INTO {table} (id, s) VALUES ({id}, {})", text(word)));
+            self.add(&format!(
+                "INSERT INTO {table} (id, s) VALUES ({id}, {})",
+                text(word)
+            ));
         }
     }
 
@@ -54,7 +82,10 @@ impl Maker<'_> {
     }
 
     fn maybe_except(&mut self, column: &str) {
-        self.part.except = self.dice.chance(3).then(|| column.replace('#', &self.prefix));
+        self.part.except = self
+            .dice
+            .chance(3)
+            .then(|| column.replace('#', &self.prefix));
     }
 
     fn keys(&mut self) {
@@ -65,42 +96,84 @@ impl Maker<'_> {
             ("TEXT", "u VARCHAR(9), j JSON, FULLTEXT (s, u)"),
         ]);
         let default = text(self.dice.words()[0]);
-        let more = self.dice.pick(&["", "NOT NULL", "COMMENT 'it''s \\\\ \"so\"; é'"]);
-        self.table(&format!("s {kind} {more}, `odd ``name;` VARCHAR(20) NOT NULL DEFAULT {default} INVISIBLE, {key}"));
+        let more = self
+            .dice
+            .pick(&["", "NOT NULL", "COMMENT 'it''s \\\\ \"so\"; é'"]);
+        self.table(&format!(
+            "s {kind} {more}, `odd ``name;` VARCHAR(20) NOT NULL DEFAULT {default} INVISIBLE, {key}"
+        ));
         self.maybe_except("#t.s");
     }
 
     fn foreign_key(&mut self) {
-        let (words, action) = (self.dice.words(), self.dice.pick(&["", "ON DELETE CASCADE", "ON UPDATE SET NULL"]));
+        let (words, action) = (
+            self.dice.words(),
+            self.dice
+                .pick(&["", "ON DELETE CASCADE", "ON UPDATE SET NULL"]),
+        );
         self.add("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) UNIQUE)");
         self.add(&format!("CREATE TABLE #c (id INT PRIMARY KEY, s VARCHAR(20), FOREIGN KEY (s) REFERENCES #t (s) {action})"));
         self.fill("#t", &words);
         let children = Vec::from_iter(words.iter().map(|word| self.dice.vary(word)));
         self.fill("#c", &children);
-        self.add("CREATE TABLE #pairs AS SELECT c.id, t.id AS parent FROM #c c JOIN #t t USING (s)");
+        self.add(
+            "CREATE TABLE #pairs AS SELECT c.id, t.id AS parent FROM #c c JOIN #t t USING (s)",
+        );
         self.probe("orphan", "SELECT c.id FROM #pairs p JOIN #c c USING (id) JOIN #t t ON t.id = parent WHERE c.s = t.s ORDER BY 1");
         self.maybe_except("#c");
     }
 
     fn generated(&mut self) {
         let word = text(self.dice.words()[0]);
-        let value = self.dice.pick(&[
-            "LOWER(s)", "UPPER(TRIM(s))", "CONCAT(s, '-', id % 2)", "LEFT(s, 3)", "IF(s = 'anna', NULL, s)", "LENGTH(s)",
-            "MD5(s)", "REVERSE(s)", "s < 'b'", "NULLIF(s, @)", "CASE WHEN s LIKE 'A%' THEN s END",
-        ]).replace('@', &word);
-        let (kept, key) = (self.dice.pick(&["VIRTUAL", "STORED"]), self.dice.pick(&["", "UNIQUE"]));
+        let value = self
+            .dice
+            .pick(&[
+                "LOWER(s)",
+                "UPPER(TRIM(s))",
+                "CONCAT(s, '-', id % 2)",
+                "LEFT(s, 3)",
+                "IF(s = 'anna', NULL, s)",
+                "LENGTH(s)",
+                "MD5(s)",
+                "REVERSE(s)",
+                "s < 'b'",
+                "NULLIF(s, @)",
+                "CASE WHEN s LIKE 'A%' THEN s END",
+            ])
+            .replace('@', &word);
+        let (kept, key) = (
+            self.dice.pick(&["VIRTUAL", "STORED"]),
+            self.dice.pick(&["", "UNIQUE"]),
+        );
         match self.engine == Engine::Mysql && self.dice.chance(3) {
             true => self.table(&format!("s VARCHAR(20), UNIQUE k (({value}))")),
-            false => self.table(&format!("s VARCHAR(20), g VARCHAR(40) AS ({value}) {kept} {key}")),
+            false => self.table(&format!(
+                "s VARCHAR(20), g VARCHAR(40) AS ({value}) {kept} {key}"
+            )),
         }
     }
 
     fn check(&mut self) {
         let words = self.dice.words();
-        let condition = self.dice.pick(&[
-            "s IN (@)", "s NOT IN ('asa', 'gruss', 'ol')", "s <> ''", "s NOT LIKE 'a%'", "s BETWEEN 'A' AND 'p'", "LENGTH(s) < 6",
-            "CHAR_LENGTH(s) < 9 AND id + 1 > 0", "s = LOWER(s)", "s REGEXP '^[a-z]'", "s = TRIM(s)", "s <> u",
-        ]).replace('@', &Vec::from_iter(words.iter().map(|word| text(word))).join(", "));
+        let condition = self
+            .dice
+            .pick(&[
+                "s IN (@)",
+                "s NOT IN ('asa', 'gruss', 'ol')",
+                "s <> ''",
+                "s NOT LIKE 'a%'",
+                "s BETWEEN 'A' AND 'p'",
+                "LENGTH(s) < 6",
+                "CHAR_LENGTH(s) < 9 AND id + 1 > 0",
+                "s = LOWER(s)",
+                "s REGEXP '^[a-z]'",
+                "s = TRIM(s)",
+                "s <> u",
+            ])
+            .replace(
+                '@',
+                &Vec::from_iter(words.iter().map(|word| text(word))).join(", "),
+            );
         self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20), u VARCHAR(9) DEFAULT 'ab', CHECK ({condition}))"));
         let words = Vec::from_iter(words.iter().map(|word| self.dice.vary(word)));
         self.fill("#t", &words);
@@ -112,66 +185,118 @@ impl Maker<'_> {
         words.retain(|word| !word.contains(['🐟', '🐠']));
         let list = Vec::from_iter(words.iter().map(|word| text(word))).join(", ");
         self.add("CREATE TABLE #anchor (id INT PRIMARY KEY)");
-        self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, s {kind}({list}) DEFAULT 'plain')"));
+        self.add(&format!(
+            "CREATE TABLE #t (id INT PRIMARY KEY, s {kind}({list}) DEFAULT 'plain')"
+        ));
         self.fill("#t", &words);
         self.probe("members", "SELECT id, s + 0 FROM #t ORDER BY id");
     }
 
     fn key_size(&mut self) {
-        let other = if self.engine == Engine::Mysql { "ENGINE MEMORY" } else { "ENGINE Aria" };
-        let (options, limit) = self.dice.pick(&[("", 3072), ("ROW_FORMAT COMPACT", 767), ("ENGINE MyISAM", 1000), (other, if other.ends_with('a') { 2300 } else { 3072 })]);
-        let (key, length) = (self.dice.pick(&["KEY (s)", "UNIQUE (s)", "KEY (id, s)", "UNIQUE (s, u)"]), limit / 4 + self.dice.rng.usize(..7) - 4);
+        let other = if self.engine == Engine::Mysql {
+            "ENGINE MEMORY"
+        } else {
+            "ENGINE Aria"
+        };
+        let (options, limit) = self.dice.pick(&[
+            ("", 3072),
+            ("ROW_FORMAT COMPACT", 767),
+            ("ENGINE MyISAM", 1000),
+            (other, if other.ends_with('a') { 2300 } else { 3072 }),
+        ]);
+        let (key, length) = (
+            self.dice
+                .pick(&["KEY (s)", "UNIQUE (s)", "KEY (id, s)", "UNIQUE (s, u)"]),
+            limit / 4 + self.dice.rng.usize(..7) - 4,
+        );
         self.add("CREATE TABLE #anchor (id INT PRIMARY KEY)");
-        self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR({length}), u CHAR(2), {key}) {options}"));
+        self.add(&format!(
+            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR({length}), u CHAR(2), {key}) {options}"
+        ));
     }
 
     fn row_size(&mut self) {
         let columns = match self.dice.rng.usize(..4) {
-            0 => format!("s VARCHAR({}), d DATETIME(3), n DECIMAL(12, 3), t TEXT", 16_370 + self.dice.rng.usize(..18)),
-            1 => format!("s VARCHAR(8000), u VARCHAR({})", 8_378 + self.dice.rng.usize(..6)),
+            0 => format!(
+                "s VARCHAR({}), d DATETIME(3), n DECIMAL(12, 3), t TEXT",
+                16_370 + self.dice.rng.usize(..18)
+            ),
+            1 => format!(
+                "s VARCHAR(8000), u VARCHAR({})",
+                8_378 + self.dice.rng.usize(..6)
+            ),
             _ => {
-                let (kind, count) = self.dice.pick(&[("VARCHAR(60)", 30), ("CHAR(50)", 38), ("VARCHAR(9)", 215), ("VARCHAR(200)", 8), ("VARCHAR(70)", 26)]);
-                let columns = (0..count + self.dice.rng.usize(..8)).map(|at| format!("c{at} {kind}"));
+                let (kind, count) = self.dice.pick(&[
+                    ("VARCHAR(60)", 30),
+                    ("CHAR(50)", 38),
+                    ("VARCHAR(9)", 215),
+                    ("VARCHAR(200)", 8),
+                    ("VARCHAR(70)", 26),
+                ]);
+                let columns =
+                    (0..count + self.dice.rng.usize(..8)).map(|at| format!("c{at} {kind}"));
                 format!("s VARCHAR(20), {}", Vec::from_iter(columns).join(", "))
             }
         };
         let format = self.dice.pick(&["DYNAMIC", "DYNAMIC", "COMPACT"]);
         self.add("CREATE TABLE #anchor (id INT PRIMARY KEY)");
-        self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, {columns}) ROW_FORMAT {format}"));
+        self.add(&format!(
+            "CREATE TABLE #t (id INT PRIMARY KEY, {columns}) ROW_FORMAT {format}"
+        ));
     }
 
     fn long_text(&mut self) {
         self.add("CREATE TABLE #t (id INT PRIMARY KEY, s TINYTEXT)");
-        let letter = if self.dice.charset.can_hold("é") { "é" } else { "я" };
+        let letter = if self.dice.charset.can_hold("é") {
+            "é"
+        } else {
+            "я"
+        };
         let count = self.dice.pick(&[100, 127, 128, 250]);
         self.fill("#t", &[&letter.repeat(count)]);
     }
 
     fn partitions(&mut self) {
         let words = self.dice.words();
-        let list = |at: usize| Vec::from_iter(words.iter().skip(at).step_by(2).map(|word| text(word))).join(", ");
+        let list = |at: usize| {
+            Vec::from_iter(words.iter().skip(at).step_by(2).map(|word| text(word))).join(", ")
+        };
         let method = match self.dice.rng.usize(..3) {
             0 => format!("LIST COLUMNS (s) (PARTITION a VALUES IN ({}), PARTITION b VALUES IN ({}))", list(0), list(1)),
             1 => "RANGE COLUMNS (s) (PARTITION a VALUES LESS THAN ('B'), PARTITION b VALUES LESS THAN ('p'), PARTITION c VALUES LESS THAN (MAXVALUE))".to_owned(),
             _ => "KEY (s) PARTITIONS 3".to_owned(),
         };
         self.add("CREATE TABLE #anchor (id INT PRIMARY KEY)");
-        self.add(&format!("CREATE TABLE #t (id INT, s VARCHAR(20), PRIMARY KEY (id, s)) PARTITION BY {method}"));
+        self.add(&format!(
+            "CREATE TABLE #t (id INT, s VARCHAR(20), PRIMARY KEY (id, s)) PARTITION BY {method}"
+        ));
         let words = Vec::from_iter(words.iter().map(|word| self.dice.vary(word)));
         self.fill("#t", &words);
         for name in ["a", "b"] {
-            self.probe("constraint", &format!("SELECT id FROM #t PARTITION ({name}) ORDER BY id"));
+            self.probe(
+                "constraint",
+                &format!("SELECT id FROM #t PARTITION ({name}) ORDER BY id"),
+            );
         }
     }
 
     fn code(&mut self) {
         self.table("s VARCHAR(20)");
         self.add("CREATE TABLE #log (id INT PRIMARY KEY, s VARCHAR(20))");
-        let declared = format!("CHARACTER SET {} COLLATE {}", self.dice.charset.bare_name(), self.from);
+        let declared = format!(
+            "CHARACTER SET {} COLLATE {}",
+            self.dice.charset.bare_name(),
+            self.from
+        );
         let own = self.dice.pick(&["", "", &declared]);
+        // A variable that names the old collation may go on working, but it is left behind.
+        let same = if own.is_empty() { "" } else { " AND COLLATION(x) = COLLATION(s)" };
         match self.dice.rng.usize(..5) {
             0 => {
-                self.add(&format!("CREATE VIEW #v AS SELECT id, s COLLATE {} AS s FROM #t", self.from));
+                self.add(&format!(
+                    "CREATE VIEW #v AS SELECT id, s COLLATE {} AS s FROM #t",
+                    self.from
+                ));
                 self.probe("code", "SELECT COLLATION(MAX(v.s)) = COLLATION(MAX(t.s)) FROM #v v JOIN #t t USING (id)");
             }
             1 => {
@@ -179,16 +304,20 @@ impl Maker<'_> {
                 self.probe("code", "SELECT id, s FROM #v ORDER BY id");
             }
             2 | 3 => {
-                self.add(&format!("CREATE FUNCTION #f(x VARCHAR(20) {own}) RETURNS VARCHAR(20) READS SQL DATA COMMENT 'a;;b' RETURN (SELECT MAX(s) FROM #t WHERE s = x)"));
-                self.probe("code", "SELECT #f('plain'), COUNT(*) FROM #t WHERE id = 0 AND s <> #f('none')");
+                self.add(&format!("CREATE FUNCTION #f(x VARCHAR(20) {own}) RETURNS VARCHAR(20) READS SQL DATA COMMENT 'a;;b' RETURN (SELECT MAX(s) FROM #t WHERE s = x{same})"));
+                self.probe(
+                    "code",
+                    "SELECT #f('plain'), COUNT(*) FROM #t WHERE id = 0 AND s <> #f('none')",
+                );
             }
             _ => {
                 self.add("CREATE TRIGGER #first BEFORE INSERT ON #log FOR EACH ROW SET NEW.id = NEW.id + 1");
                 self.add(&format!(
                     "DELIMITER //\nCREATE TRIGGER #g BEFORE INSERT ON #log FOR EACH ROW BEGIN DECLARE x, y VARCHAR(20) {own}; -- a comment\n\
-                     SET x = NEW.s; SET NEW.id = NEW.id * (SELECT COUNT(*) + 1 FROM #t WHERE s = x); END//\nDELIMITER "
+                     SET x = NEW.s; SET NEW.id = NEW.id * (SELECT COUNT(*) + 1 FROM #t WHERE s = x{same}); END//\nDELIMITER "
                 ));
-                self.probe("code", "REPLACE INTO #log VALUES (1, 'plain')");
+                self.probe("code", "INSERT INTO #log VALUES (1, 'plain')");
+                self.probe("code", "SELECT id FROM #log");
                 self.probe("code", "DELETE FROM #log");
             }
         }
@@ -198,7 +327,10 @@ impl Maker<'_> {
     }
 
     fn token(&mut self) {
-        self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) COLLATE {}_bin)", self.dice.charset.bare_name()));
+        self.add(&format!(
+            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) COLLATE {}_bin)",
+            self.dice.charset.bare_name()
+        ));
         self.fill("#t", &["aB3xZ"]);
         if self.from.ends_with("_ci") {
             self.probe("meaning", "SELECT id FROM #t WHERE s = 'AB3XZ'");
@@ -208,20 +340,43 @@ impl Maker<'_> {
 
     fn bytes(&mut self) {
         let (charset, bytes) = self.dice.pick(&[
-            ("latin1", "Müller".as_bytes()), ("latin1", "Иван".as_bytes()), ("utf8mb3", "MÃ¼ller".as_bytes()),
-            ("latin1", b"Fu\xDF\x93"), ("latin1", b"M\xFCller"), ("cp1250", b"A\x81"),
+            ("latin1", "Müller".as_bytes()),
+            ("latin1", "Иван".as_bytes()),
+            ("utf8mb3", "MÃ¼ller".as_bytes()),
+            ("latin1", b"Fu\xDF\x93"),
+            ("latin1", b"M\xFCller"),
+            ("cp1250", b"A\x81"),
         ]);
-        self.add(&format!("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) COLLATE {charset}_{} UNIQUE)", if charset == "utf8mb3" { "danish_ci" } else { "general_ci" }));
-        self.add(&format!("INSERT INTO #t VALUES (1, _{charset} x'{}'), (2, 'Muller2')", hex(bytes)));
-        self.part.sql += if str::from_utf8(bytes).is_ok() { "-- garbled\n" } else { "" };
+        self.add(&format!(
+            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) COLLATE {charset}_{} UNIQUE)",
+            if charset == "utf8mb3" {
+                "danish_ci"
+            } else {
+                "general_ci"
+            }
+        ));
+        self.add(&format!(
+            "INSERT INTO #t VALUES (1, _{charset} x'{}'), (2, 'Muller2')",
+            hex(bytes)
+        ));
+        self.part.sql += if str::from_utf8(bytes).is_ok() {
+            "-- garbled\n"
+        } else {
+            ""
+        };
     }
 
     fn history(&mut self) {
         let words = self.dice.words();
-        self.add("CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) UNIQUE) WITH SYSTEM VERSIONING");
+        self.add(
+            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20) UNIQUE) WITH SYSTEM VERSIONING",
+        );
         self.fill("#t", &words);
         self.add("UPDATE #t SET s = CONCAT('x', id)");
-        self.probe("meaning", "SELECT id, s, s = TRIM(s) FROM #t FOR SYSTEM_TIME ALL ORDER BY id, row_end");
+        self.probe(
+            "meaning",
+            "SELECT id, s, s = TRIM(s) FROM #t FOR SYSTEM_TIME ALL ORDER BY id, row_end",
+        );
     }
 }
 
@@ -231,28 +386,79 @@ impl Subject for Mysql {
     }
 
     fn invent(&self, rng: &mut Rng) -> Case {
-        let all = [&SHARED[..], if self.engine == Engine::Mysql { &OF_MYSQL } else { &OF_MARIADB }].concat();
+        let all = [
+            &SHARED[..],
+            if self.engine == Engine::Mysql {
+                &OF_MYSQL
+            } else {
+                &OF_MARIADB
+            },
+        ]
+        .concat();
         // Most moves are to utf8mb4.
-        let (from, least) = (all[rng.usize(..all.len())], if rng.usize(..6) == 0 { 0 } else { 6 });
+        let (from, least) = (
+            all[rng.usize(..all.len())],
+            if rng.usize(..6) == 0 { 0 } else { 6 },
+        );
         let to = all[rng.usize(least..all.len())].to_owned();
-        let charset = Charset::named(&format!("mysql:{}", from.split('_').next().unwrap_or_default())).expect("a charset");
+        let charset = Charset::named(&format!(
+            "mysql:{}",
+            from.split('_').next().unwrap_or_default()
+        ))
+        .expect("a charset");
         let part = |at| {
-            let dice = Dice { is_tricky: rng.usize(..5) < 3, rng, charset };
-            let mut maker = Maker { dice, engine: self.engine, from, prefix: format!("p{at}_"), part: Part::default() };
-            let history = if self.engine == Engine::Mariadb { Maker::history } else { Maker::generated };
+            let dice = Dice {
+                is_tricky: rng.usize(..5) < 3,
+                rng,
+                charset,
+            };
+            let mut maker = Maker {
+                dice,
+                engine: self.engine,
+                from,
+                prefix: format!("p{at}_"),
+                part: Part::default(),
+            };
+            let history = if self.engine == Engine::Mariadb {
+                Maker::history
+            } else {
+                Maker::generated
+            };
             let all = [
-                Maker::keys, Maker::keys, Maker::foreign_key, Maker::generated, Maker::check, Maker::members, Maker::key_size,
-                Maker::row_size, Maker::long_text, Maker::partitions, Maker::code, Maker::code, Maker::token, Maker::bytes, history,
+                Maker::keys,
+                Maker::keys,
+                Maker::foreign_key,
+                Maker::generated,
+                Maker::check,
+                Maker::members,
+                Maker::key_size,
+                Maker::row_size,
+                Maker::long_text,
+                Maker::partitions,
+                Maker::code,
+                Maker::code,
+                Maker::token,
+                Maker::bytes,
+                history,
             ];
             maker.dice.pick(&all)(&mut maker);
             maker.part
         };
-        Case { database: format!("CREATE DATABASE proof COLLATE {from}"), parts: (0..2).map(part).collect(), to }
+        Case {
+            database: format!("CREATE DATABASE proof COLLATE {from}"),
+            parts: (0..2).map(part).collect(),
+            to,
+        }
     }
 
     fn reset(&mut self, case: &Case) -> Result<String> {
         self.add_routine_tables()?;
-        let steps = ["DROP DATABASE IF EXISTS proof", &case.database, "USE proof", "SET character_set_results = utf8mb4"];
+        let steps = [
+            "DROP DATABASE IF EXISTS proof",
+            &case.database,
+            "USE proof",
+            "SET character_set_results = utf8mb4",
+        ];
         steps.iter().try_for_each(|sql| self.execute(sql))?;
         Ok(self.url().replace("/test?", "/proof?"))
     }
@@ -265,15 +471,28 @@ impl Subject for Mysql {
 
     fn dumper(&self, rng: &mut Rng) -> Result<Command> {
         let mut command = self.program("dump")?;
-        let options = ["--databases", "--skip-extended-insert", "--hex-blob", "--complete-insert"];
-        command.args(options.into_iter().filter(|_| rng.bool())).args(["--routines", "proof"]);
+        let options = [
+            "--databases",
+            "--skip-extended-insert",
+            "--hex-blob",
+            "--complete-insert",
+        ];
+        command
+            .args(options.into_iter().filter(|_| rng.bool()))
+            .args(["--routines", "proof"]);
         command.args((self.engine == Engine::Mariadb && rng.bool()).then_some("--dump-history"));
         Ok(command)
     }
 
     fn blame(&self, error: &str, script: &[&str]) -> Option<(&'static str, Option<usize>)> {
         let code = error.strip_prefix("ERROR ")?.split(' ').next()?;
-        let line: usize = error.split_once("at line ")?.1.split(':').next()?.parse().ok()?;
+        let line: usize = error
+            .split_once("at line ")?
+            .1
+            .split(':')
+            .next()?
+            .parse()
+            .ok()?;
         let kinds = match code {
             "1062" => "collision",
             "1005" | "1822" | "3780" => "orphan",
@@ -284,27 +503,91 @@ impl Subject for Mysql {
             "1253" | "1267" | "1270" | "1271" => "code",
             _ => "",
         };
-        Some((kinds, script.iter().skip(line - 1).find_map(|line| part_in(line))))
+        Some((
+            kinds,
+            script.iter().skip(line - 1).find_map(|line| part_in(line)),
+        ))
     }
 
     fn usual_probes(&mut self, part: usize) -> Result<Vec<(&'static str, String)>> {
         let catalog = |columns: &str, from: &str, prefix: &str, name: &str| {
-            format!("SELECT {name}, {columns} FROM information_schema.{from} WHERE {prefix}_schema = 'proof' AND {name} LIKE 'p{part}%' ORDER BY 1, 2, 3")
+            format!(
+                "SELECT {name}, {columns} FROM information_schema.{from} WHERE {prefix}_schema = 'proof' AND {name} LIKE 'p{part}%' ORDER BY 1, 2, 3"
+            )
         };
         let columns = "ordinal_position, column_name, REGEXP_REPLACE(column_type, '^(tiny|medium)text', 'text'), is_nullable, column_default, column_comment, extra";
         let mut probes = vec![
-            ("unrepresentable limit", catalog(columns, "columns JOIN information_schema.tables USING (table_schema, table_name)", "table_type <> 'VIEW' AND table", "table_name")),
-            ("limit", catalog("index_name, seq_in_index, column_name, non_unique, sub_part, index_type", "statistics", "table", "table_name")),
-            ("orphan", catalog("constraint_name, update_rule, delete_rule", "referential_constraints", "constraint", "table_name")),
-            ("", catalog("constraint_name, constraint_type", "table_constraints", "table", "table_name")),
-            ("", catalog("action_order, action_statement, sql_mode, definer", "triggers", "trigger", "trigger_name")),
-            ("", catalog("routine_definition, routine_comment, sql_mode, definer", "routines", "routine", "routine_name")),
+            (
+                "unrepresentable limit",
+                catalog(
+                    columns,
+                    "columns JOIN information_schema.tables USING (table_schema, table_name)",
+                    "table_type <> 'VIEW' AND table",
+                    "table_name",
+                ),
+            ),
+            (
+                "limit",
+                catalog(
+                    "index_name, seq_in_index, column_name, non_unique, sub_part, index_type",
+                    "statistics",
+                    "table",
+                    "table_name",
+                ),
+            ),
+            (
+                "orphan",
+                catalog(
+                    "constraint_name, update_rule, delete_rule",
+                    "referential_constraints",
+                    "constraint",
+                    "table_name",
+                ),
+            ),
+            (
+                "",
+                catalog(
+                    "constraint_name, constraint_type",
+                    "table_constraints",
+                    "table",
+                    "table_name",
+                ),
+            ),
+            (
+                "",
+                catalog(
+                    "action_order, action_statement, sql_mode, definer",
+                    "triggers",
+                    "trigger",
+                    "trigger_name",
+                ),
+            ),
+            (
+                "",
+                catalog(
+                    "routine_definition, routine_comment, sql_mode, definer",
+                    "routines",
+                    "routine",
+                    "routine_name",
+                ),
+            ),
         ];
         for table in ["t", "c"] {
-            probes.push(("meaning unrepresentable", format!("SELECT * FROM p{part}_{table} ORDER BY id")));
-            probes.push(("meaning", format!("SELECT id FROM p{part}_{table} WHERE s = TRIM(TRAILING ' ' FROM s) ORDER BY id")));
+            probes.push((
+                "meaning unrepresentable",
+                format!("SELECT * FROM p{part}_{table} ORDER BY id"),
+            ));
+            probes.push((
+                "meaning",
+                format!(
+                    "SELECT id FROM p{part}_{table} WHERE s = TRIM(TRAILING ' ' FROM s) ORDER BY id"
+                ),
+            ));
         }
-        probes.push(("meaning", format!("SELECT id FROM p{part}_t WHERE g = TRIM(TRAILING ' ' FROM g) ORDER BY id")));
+        probes.push((
+            "meaning",
+            format!("SELECT id FROM p{part}_t WHERE g = TRIM(TRAILING ' ' FROM g) ORDER BY id"),
+        ));
         Ok(probes)
     }
 

@@ -11,7 +11,13 @@ use super::{Case, Part, Subject, part_in};
 use crate::engines::{Postgres, Server};
 
 /// The last two are made in each database.
-const SOURCES: [&str; 5] = ["", "", "COLLATE \"de-x-icu\"", "COLLATE public.caseless", "COLLATE public.bare"];
+const SOURCES: [&str; 5] = [
+    "",
+    "",
+    "COLLATE \"de-x-icu\"",
+    "COLLATE public.caseless",
+    "COLLATE public.bare",
+];
 const TARGETS: [&str; 7] = [
     "C",
     "sv-x-icu",
@@ -39,56 +45,95 @@ struct Maker<'a> {
 impl Maker<'_> {
     /// Adds SQL, in which `#` stands for the prefix and `@` for the source's COLLATE.
     fn add(&mut self, sql: &str) {
-        self.part.sql += &format!("{};\n", sql.replace('#', &self.prefix).replace('@', self.from));
+        self.part.sql += &format!(
+            "{};\n",
+            sql.replace('#', &self.prefix).replace('@', self.from)
+        );
     }
 
     fn probe(&mut self, kinds: &'static str, sql: &str) {
-        self.part.probes.push((kinds, sql.replace('#', &self.prefix)));
+        self.part
+            .probes
+            .push((kinds, sql.replace('#', &self.prefix)));
     }
 
     fn fill(&mut self, table: &str, words: &[&str]) {
         for (id, word) in words.iter().enumerate() {
-            self.add(&format!("INSERT INTO {table} (id, s) VALUES ({id}, {})", text(word)));
+            self.add(&format!(
+                "INSERT INTO {table} (id, s) VALUES ({id}, {})",
+                text(word)
+            ));
         }
     }
 
     /// `more` runs before there are rows.
     fn table(&mut self, rest: &str, more: &str) {
         let words = self.dice.words();
-        self.add(&format!("CREATE TABLE #t (id int PRIMARY KEY, {rest}); {more}"));
+        self.add(&format!(
+            "CREATE TABLE #t (id int PRIMARY KEY, {rest}); {more}"
+        ));
         self.fill("#t", &words);
     }
 
     fn maybe_except(&mut self, column: &str) {
-        self.part.except = self.dice.chance(3).then(|| column.replace('#', &self.prefix));
+        self.part.except = self
+            .dice
+            .chance(3)
+            .then(|| column.replace('#', &self.prefix));
     }
 
     fn keys(&mut self) {
-        let kind = self.dice.pick(&["text", "varchar(20)", "char(12)", "\"Odd\".#login"]);
+        let kind = self
+            .dice
+            .pick(&["text", "varchar(20)", "char(12)", "\"Odd\".#login"]);
         let key = self.dice.pick(&[
-            "(s)", "(n, s DESC)", "(lower(s))", "(s COLLATE \"C\")", "((s || 'x'))", "(left(s, 3))", "(s) WHERE id > 1", "(u, s) NULLS NOT DISTINCT",
-            "(n) WHERE s = 'anna'", "(s) WHERE u IS NULL AND s NOT IN ('ab', 'öl')", "(reverse(s))", "(md5(s))", "(s text_pattern_ops)", "(s) INCLUDE (u)",
+            "(s)",
+            "(n, s DESC)",
+            "(lower(s))",
+            "(s COLLATE \"C\")",
+            "((s || 'x'))",
+            "(left(s, 3))",
+            "(s) WHERE id > 1",
+            "(u, s) NULLS NOT DISTINCT",
+            "(n) WHERE s = 'anna'",
+            "(s) WHERE u IS NULL AND s NOT IN ('ab', 'öl')",
+            "(reverse(s))",
+            "(md5(s))",
+            "(s text_pattern_ops)",
+            "(s) INCLUDE (u)",
         ]);
         self.add("CREATE DOMAIN \"Odd\".#login AS text CHECK (VALUE <> '')");
-        let columns = format!("s {kind} @ NOT NULL DEFAULT 'it''s', n numeric DEFAULT 1.0, u varchar(9) @, \"odd \"\"name;\" text[] @");
+        let columns = format!(
+            "s {kind} @ NOT NULL DEFAULT 'it''s', n numeric DEFAULT 1.0, u varchar(9) @, \"odd \"\"name;\" text[] @"
+        );
         self.table(&columns, &format!("CREATE UNIQUE INDEX #k ON #t {key}; ALTER TABLE #t ALTER s SET STORAGE MAIN; COMMENT ON COLUMN #t.s IS 'so'"));
     }
 
     fn exclusion(&mut self) {
-        let range = self.dice.pick(&["int4range(id, id + 1)", "int4range(id, id + 2)", "tsrange('2020-01-01'::timestamp + id * interval '1 day', NULL)"]);
+        let range = self.dice.pick(&[
+            "int4range(id, id + 1)",
+            "int4range(id, id + 2)",
+            "tsrange('2020-01-01'::timestamp + id * interval '1 day', NULL)",
+        ]);
         self.add(&format!("CREATE TABLE #t (id int PRIMARY KEY, s text @, r {} GENERATED ALWAYS AS ({range}) STORED, EXCLUDE USING gist (s WITH =, r WITH &&))", range.split('(').next().unwrap_or_default()));
         let words = self.dice.words();
         self.fill("#t", &words);
     }
 
     fn foreign_key(&mut self) {
-        let (words, action) = (self.dice.words(), self.dice.pick(&["", "ON DELETE CASCADE DEFERRABLE", "MATCH FULL"]));
+        let (words, action) = (
+            self.dice.words(),
+            self.dice
+                .pick(&["", "ON DELETE CASCADE DEFERRABLE", "MATCH FULL"]),
+        );
         self.add("CREATE TABLE #t (id int PRIMARY KEY, s text @ UNIQUE)");
         self.add(&format!("CREATE TABLE #c (id int PRIMARY KEY, s varchar(20) @ CONSTRAINT #f REFERENCES #t (s) {action}); COMMENT ON CONSTRAINT #f ON #c IS 'so'"));
         self.fill("#t", &words);
         let children = Vec::from_iter(words.iter().map(|word| self.dice.vary(word)));
         self.fill("#c", &children);
-        self.add("CREATE TABLE #pairs AS SELECT c.id, t.id AS parent FROM #c c JOIN #t t USING (s)");
+        self.add(
+            "CREATE TABLE #pairs AS SELECT c.id, t.id AS parent FROM #c c JOIN #t t USING (s)",
+        );
         self.probe("orphan", "SELECT c.id FROM #pairs p JOIN #c c USING (id) JOIN #t t ON t.id = parent WHERE c.s = t.s ORDER BY 1");
         self.probe("orphan", "SELECT bool_or(c.s = t.s) FROM #t t, (SELECT upper(s COLLATE \"C\") AS big, s FROM #c) c WHERE c.big = 'PLAIN'");
         if !self.from.is_empty() {
@@ -98,10 +143,21 @@ impl Maker<'_> {
 
     fn check(&mut self) {
         let condition = self.dice.pick(&[
-            "s IN ('Gruß', 'anna', 'Öl', 'Åsa', 'ab', 'fin', 'plain')", "s NOT IN ('asa', 'gruss', 'ol')", "s <> ''", "s NOT LIKE 'a%'", "s BETWEEN 'A' AND 'q'",
-            "length(s) < 9 AND id + 1 > 0", "s = lower(s)", "s ~ '^[a-z]'", "s <> u", "s <> initcap(s)",
+            "s IN ('Gruß', 'anna', 'Öl', 'Åsa', 'ab', 'fin', 'plain')",
+            "s NOT IN ('asa', 'gruss', 'ol')",
+            "s <> ''",
+            "s NOT LIKE 'a%'",
+            "s BETWEEN 'A' AND 'q'",
+            "length(s) < 9 AND id + 1 > 0",
+            "s = lower(s)",
+            "s ~ '^[a-z]'",
+            "s <> u",
+            "s <> initcap(s)",
         ]);
-        self.table("s varchar(20) @, u text @ DEFAULT 'ab'", &format!("ALTER TABLE #t ADD CHECK ({condition})"));
+        self.table(
+            "s varchar(20) @, u text @ DEFAULT 'ab'",
+            &format!("ALTER TABLE #t ADD CHECK ({condition})"),
+        );
         self.maybe_except("#t.u");
     }
 
@@ -121,13 +177,25 @@ impl Maker<'_> {
 
     fn generated(&mut self) {
         let value = self.dice.pick(&["lower(s)", "id::text"]);
-        self.table(&format!("s text @, g text @ GENERATED ALWAYS AS ({value}) STORED UNIQUE"), "");
+        self.table(
+            &format!("s text @, g text @ GENERATED ALWAYS AS ({value}) STORED UNIQUE"),
+            "",
+        );
         self.maybe_except("#t.s");
     }
 
     fn views(&mut self) {
-        self.table("s text @", "CREATE TABLE #log (id int, s text @); INSERT INTO #log VALUES (1, 'plain')");
-        let condition = self.dice.pick(&["t.id >= 0", "t.s LIKE 'p%'", "t.s ILIKE 'P%'", "t.s COLLATE \"default\" ~ '^p'", "t.s = l.s"]);
+        self.table(
+            "s text @",
+            "CREATE TABLE #log (id int, s text @); INSERT INTO #log VALUES (1, 'plain')",
+        );
+        let condition = self.dice.pick(&[
+            "t.id >= 0",
+            "t.s LIKE 'p%'",
+            "t.s ILIKE 'P%'",
+            "t.s COLLATE \"default\" ~ '^p'",
+            "t.s = l.s",
+        ]);
         self.add(&format!(
             "CREATE VIEW \"Odd\".#v WITH (security_barrier) AS SELECT t.* FROM #t t, #log l WHERE {condition};\n\
              CREATE MATERIALIZED VIEW #m AS SELECT id, s FROM \"Odd\".#v; CREATE INDEX #i ON #m (s);\n\
@@ -136,7 +204,10 @@ impl Maker<'_> {
              COMMENT ON VIEW #top IS 'it''s'; COMMENT ON COLUMN \"Odd\".#v.s IS 'so'; ALTER VIEW \"Odd\".#v ALTER s SET DEFAULT 'x';\n\
              CREATE RULE #r AS ON INSERT TO \"Odd\".#v DO INSTEAD (INSERT INTO #log VALUES (NEW.id, NEW.s); DELETE FROM #log WHERE id < 0)"
         ));
-        self.probe("code", "SELECT s FROM \"Odd\".#v WHERE s = 'plain' COLLATE \"C\"");
+        self.probe(
+            "code",
+            "SELECT s FROM \"Odd\".#v WHERE s = 'plain' COLLATE \"C\"",
+        );
         self.probe("code", "SELECT n >= 0 FROM #top");
         self.maybe_except("#log");
     }
@@ -165,18 +236,42 @@ impl Subject for Postgres {
     }
 
     fn invent(&self, rng: &mut Rng) -> Case {
-        let (from, to) = (SOURCES[rng.usize(..SOURCES.len())], TARGETS[rng.usize(..TARGETS.len())].to_owned());
+        let (from, to) = (
+            SOURCES[rng.usize(..SOURCES.len())],
+            TARGETS[rng.usize(..TARGETS.len())].to_owned(),
+        );
         let part = |at| {
-            let dice = Dice { is_tricky: rng.usize(..5) < 3, rng, charset: Charset::utf8() };
-            let mut maker = Maker { dice, from, prefix: format!("p{at}_"), part: Part::default() };
+            let dice = Dice {
+                is_tricky: rng.usize(..5) < 3,
+                rng,
+                charset: Charset::utf8(),
+            };
+            let mut maker = Maker {
+                dice,
+                from,
+                prefix: format!("p{at}_"),
+                part: Part::default(),
+            };
             let all = [
-                Maker::keys, Maker::keys, Maker::keys, Maker::exclusion, Maker::foreign_key, Maker::check, Maker::family,
-                Maker::generated, Maker::views, Maker::routines,
+                Maker::keys,
+                Maker::keys,
+                Maker::keys,
+                Maker::exclusion,
+                Maker::foreign_key,
+                Maker::check,
+                Maker::family,
+                Maker::generated,
+                Maker::views,
+                Maker::routines,
             ];
             maker.dice.pick(&all)(&mut maker);
             maker.part
         };
-        Case { database: SETUP.to_owned(), parts: (0..2).map(part).collect(), to }
+        Case {
+            database: SETUP.to_owned(),
+            parts: (0..2).map(part).collect(),
+            to,
+        }
     }
 
     fn reset(&mut self, case: &Case) -> Result<String> {
@@ -197,7 +292,12 @@ impl Subject for Postgres {
 
     fn dumper(&self, rng: &mut Rng) -> Result<Command> {
         let mut command = self.program("pg_dump")?;
-        let options = ["--create", "--clean", "--quote-all-identifiers", ["--inserts", "--column-inserts"][rng.usize(..2)]];
+        let options = [
+            "--create",
+            "--clean",
+            "--quote-all-identifiers",
+            ["--inserts", "--column-inserts"][rng.usize(..2)],
+        ];
         command.args(options.into_iter().filter(|_| rng.usize(..3) == 0));
         Ok(command)
     }
@@ -212,7 +312,14 @@ impl Subject for Postgres {
             "0A000" | "2BP01" | "42P22" | "42601" => "code limit",
             _ => "",
         };
-        Some((kinds, script.iter().take(line).rev().find_map(|line| part_in(line))))
+        Some((
+            kinds,
+            script
+                .iter()
+                .take(line)
+                .rev()
+                .find_map(|line| part_in(line)),
+        ))
     }
 
     fn usual_probes(&mut self, part: usize) -> Result<Vec<(&'static str, String)>> {
@@ -226,8 +333,14 @@ impl Subject for Postgres {
             format!("SELECT p::text FROM pg_policies p WHERE tablename LIKE 'p{part}%'"),
         ].map(|sql| ("", format!("SELECT * FROM ({sql}) AS facts (fact) ORDER BY fact COLLATE \"C\""))));
         for table in ["t", "c"] {
-            probes.push(("meaning", format!("SELECT t::text FROM p{part}_{table} t ORDER BY id")));
-            probes.push(("meaning", format!("SELECT id FROM p{part}_{table} WHERE s = rtrim(s) ORDER BY id")));
+            probes.push((
+                "meaning",
+                format!("SELECT t::text FROM p{part}_{table} t ORDER BY id"),
+            ));
+            probes.push((
+                "meaning",
+                format!("SELECT id FROM p{part}_{table} WHERE s = rtrim(s) ORDER BY id"),
+            ));
         }
         Ok(probes)
     }

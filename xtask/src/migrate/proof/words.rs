@@ -42,7 +42,11 @@ impl Dice<'_> {
         let mut words = Vec::new();
         for family in self.rng.choose_multiple(FAMILIES, 4) {
             words.push(family[0]);
-            for _ in 0..if self.is_tricky { self.rng.usize(..3) } else { 0 } {
+            for _ in 0..if self.is_tricky {
+                self.rng.usize(..3)
+            } else {
+                0
+            } {
                 words.push(self.pick(family));
             }
         }
@@ -55,7 +59,13 @@ impl Dice<'_> {
     /// Some word, perhaps in another spelling.
     pub fn vary(&mut self, word: &'static str) -> &'static str {
         let family = FAMILIES.iter().find(|family| family.contains(&word));
-        let other = family.filter(|_| self.is_tricky).map_or(word, |family| self.pick(family));
-        if self.charset.can_hold(other) { other } else { word }
+        let other = family
+            .filter(|_| self.is_tricky)
+            .map_or(word, |family| self.pick(family));
+        if self.charset.can_hold(other) {
+            other
+        } else {
+            word
+        }
     }
 }
