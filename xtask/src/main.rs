@@ -77,6 +77,8 @@ enum Task {
         /// The one server to use
         engine: Option<engines::Engine>,
     },
+    /// Check that `migrate` reads each DIALECT-NAME.sql in a folder whole
+    ReadSql { folder: std::path::PathBuf },
     /// Record the digests of the data that is new
     Digests,
     /// Add what is new in the catalog to the frozen fixtures
@@ -103,6 +105,7 @@ fn main() -> anyhow::Result<()> {
         Task::SmallDialects(task) => small_dialects::run(task),
         Task::Migrate => migrate::verify(),
         Task::Prove { schemas, engine } => migrate::prove(schemas, engine),
+        Task::ReadSql { folder } => migrate::read_all(&folder),
         Task::Digests => freeze::digests(),
         Task::Freeze => freeze::run(),
         Task::SpotCheck => postgres::spot_check()

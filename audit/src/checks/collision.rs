@@ -112,7 +112,11 @@ pub fn add_index<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, notes: &mu
         return;
     }
     if index.definition.as_ref().is_some_and(Sql::is_damaged) {
-        return notes.gaps.push(Gap::on(table, &index.name, "its expression has characters that the server does not show"));
+        return notes.gaps.push(Gap::on(
+            table,
+            &index.name,
+            "its expression has characters that the server does not show",
+        ));
     }
     // Even an index that is not unique must have expressions that the target takes.
     let key = refused(Key::new(reading, index, &inputs), table, &index.name, notes);

@@ -47,7 +47,8 @@ pub fn check(plan: &Plan<'_>, place: usize, notes: &mut Notes) {
         // MySQL writes definitions in utf8mb3, with `?` for the rest, and a script would keep that.
         let may_be_lost = before.info().charset().can_hold_char('😀')
             && texts.iter().any(|text| text.contains('?'));
-        let is_damaged = Sql::new([members, &column.properties].concat().join(" "), dialect).is_damaged();
+        let is_damaged =
+            Sql::new([members, &column.properties].concat().join(" "), dialect).is_damaged();
         if is_mysql(dialect) && (may_be_lost || is_damaged) {
             notes.gaps.push(Gap::on(
                 table,

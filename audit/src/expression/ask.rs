@@ -104,7 +104,11 @@ fn calls_own_function(node: &Node) -> bool {
 }
 
 fn moved(reading: &Reading<'_, '_>, sql: &Sql, nesting: usize) -> Option<String> {
-    let (plan, tokens, mut is_whole) = (reading.plan, sql.tokens(), nesting < MOST_NESTED && !sql.is_damaged());
+    let (plan, tokens, mut is_whole) = (
+        reading.plan,
+        sql.tokens(),
+        nesting < MOST_NESTED && !sql.is_damaged(),
+    );
     let all = tokens.cursor();
     let text = all.replace(|place, token| {
         let is_column = token.is_name()

@@ -171,7 +171,9 @@ struct Builder<'a, 'b, 'c> {
 impl Builder<'_, '_, '_> {
     fn whole(&mut self, sql: &Sql) -> Result<Node, Refusal> {
         let tokens = sql.tokens();
-        match parse::parse(tokens.cursor()).filter(|_| self.nesting < MOST_NESTED && !sql.is_damaged()) {
+        match parse::parse(tokens.cursor())
+            .filter(|_| self.nesting < MOST_NESTED && !sql.is_damaged())
+        {
             Some(tree) => self.build(&tree),
             None => {
                 let columns = self.reading.table.columns_in(sql).into_iter();
@@ -332,7 +334,9 @@ impl Builder<'_, '_, '_> {
             Op::Other(word) => word,
             _ => "",
         };
-        if is_nondeterministic(&after) && !is_nondeterministic(both[0].collation()) && needs_determinism(word, plan.target_version())
+        if is_nondeterministic(&after)
+            && !is_nondeterministic(both[0].collation())
+            && needs_determinism(word, plan.target_version())
         {
             return Err(Refusal(format!(
                 "PostgreSQL refuses {} under a nondeterministic collation",

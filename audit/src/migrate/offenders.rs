@@ -110,8 +110,9 @@ pub fn select(dialect: Dialect, table: &Table, condition: &str) -> String {
     } else {
         ""
     };
+    let only = if table.has_heirs { "ONLY " } else { "" };
     format!(
-        "SELECT * FROM {}{history} WHERE {condition}",
+        "SELECT * FROM {only}{}{history} WHERE {condition}",
         table.name.sql(dialect)
     )
 }

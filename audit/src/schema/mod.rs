@@ -82,6 +82,8 @@ pub struct Table {
     pub partition_of: Option<Name>,
     /// In PostgreSQL, the tables that it inherits from.
     pub parents: Vec<Name>,
+    /// Whether another inherits from it.
+    pub has_heirs: bool,
     /// MySQL's default collation for it.
     pub collation: Option<String>,
     /// MySQL's, in lower case.
@@ -140,7 +142,7 @@ pub struct Index {
     pub method: String,
     /// Whether the server does not hold the rows to it now.
     pub is_inactive: bool,
-    /// If it is on an expression in MySQL, its SQL from the parts on.
+    /// In MySQL, its SQL from the parts on.
     pub definition: Option<Sql>,
 }
 

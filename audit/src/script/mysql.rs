@@ -6,7 +6,7 @@ use collatrix::{Collation, Dialect};
 use super::Script;
 use crate::checks::Link;
 use crate::migrate::plan::ColumnMove;
-use crate::schema::{Code, Column};
+use crate::schema::{Code, Column, ForeignKey, Index, IndexKind, Table};
 use crate::sql::{Kind, Sql, quote};
 
 /// Strict, so that nothing is cut or replaced in silence, but with the dates that old rows may have.
@@ -73,11 +73,21 @@ pub fn write(script: &mut Script<'_>) {
             );
             actions.push(action.trim_end().to_owned());
         }
-        // An index on an expression has a hidden column, which would keep its old collation.
-        for (index, sql) in table.indexes.iter().filter_map(|index| Some((index, index.definition.as_ref()?))) {
-            if plan.depends_on_move(place, sql) {
-                let (name, unique) = (script.name(&index.name), if index.is_unique() { "UNIQUE " } else { "" });
-                actions.extend([format!("DROP INDEX {name}"), format!("ADD {unique}INDEX {name} {}", sql.text)]);
+
+        for (index, sql) in table
+            .indexes
+            .iter()
+            .filter_map(|index| Some((index, index.definition.as_ref()?)))
+        {
+            if plan.depends_on_move(place, sql) && must_be_added_again(table, index) {
+                let (name, unique) = (
+                    script.name(&index.name),
+                    if index.is_unique() { "UNIQUE " } else { "" },
+                );
+                actions.extend([
+                    format!("DROP INDEX {name}"),
+                    format!("ADD {unique}INDEX {name} {}", sql.text),
+                ]);
             }
         }
         if plan.moving(place).next().is_some() {
@@ -106,6 +116,18 @@ pub fn write(script: &mut Script<'_>) {
         .recreated
         .iter()
         .for_each(|(at, sql)| recreate(script, &plan.schema.code[*at], sql));
+}
+
+/// An index on an expression has a hidden column, which would keep its old collation. One that the
+/// server made for a foreign key would take that key's name when the key comes back.
+fn must_be_added_again(table: &Table, index: &Index) -> bool {
+    let columns = || index.parts.iter().map(|part| part.column.as_ref());
+    let serves = |key: &ForeignKey| {
+        key.name != index.name
+            && Vec::from_iter(columns().flatten()) == Vec::from_iter(&key.columns)
+    };
+    columns().any(|column| column.is_none())
+        || index.kind == IndexKind::Plain && table.foreign_keys.iter().any(serves)
 }
 
 /// A default in hexadecimal is bytes of the old charset, and must say so.

@@ -78,7 +78,8 @@ impl Sql {
 
     /// Whether it has lost characters. MySQL shows each byte of an emoji in an expression as `?`.
     pub fn is_damaged(&self) -> bool {
-        self.text.contains(char::REPLACEMENT_CHARACTER) || self.syntax.dialect == Dialect::Mysql && self.text.contains("????")
+        self.text.contains(char::REPLACEMENT_CHARACTER)
+            || self.syntax.dialect == Dialect::Mysql && self.text.contains("????")
     }
 
     pub fn tokens(&self) -> Tokens {

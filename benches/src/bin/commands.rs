@@ -1,4 +1,4 @@
-//! `collatrix sort` beside GNU sort, and `collatrix migrate` at two sizes.
+//! `collatrix sort` beside GNU sort, and `collatrix migrate` on files and on dumps.
 //!
 //! It runs the `collatrix` that is built beside it, under GNU `time`.
 
@@ -86,5 +86,54 @@ fn main() -> Result<()> {
             rows / 1_000_000
         );
     }
+
+    println!(
+        "\n| `migrate --memory 256M`, on a dump | MB read | Seconds | MB/s | Times `sha256sum` | MB |\n|---|--:|--:|--:|--:|--:|"
+    );
+    for (title, tables, rows) in [
+        ("10 tables of a million rows", 10, 1_000_000),
+        ("1 table of 10 million rows", 1, 10_000_000),
+        ("10,000 tables of 100 rows", 10_000, 100),
+    ] {
+        let size = write_dump(&folder.join("dump"), &all, tables, rows)? as f64 / 1e6;
+        let arguments = "migrate --from mysql --to utf8mb4_0900_ai_ci --memory 256M --sql script --html page dump";
+        let (seconds, memory) = measure(2, folder, "C", &ours, arguments)?;
+        let (plain, _) = measure(2, folder, "C", Path::new("sha256sum"), "dump")?;
+        println!(
+            "| {title} | {size:.0} | {seconds:.1} | {:.0} | {:.1} | {memory:.0} |",
+            size / seconds,
+            seconds / plain
+        );
+    }
     Ok(())
+}
+
+/// Writes as mysqldump does, and returns the size. Each row has a unique login and two more texts.
+fn write_dump(path: &Path, words: &[String], tables: usize, rows: usize) -> Result<u64> {
+    let (mut file, mut rng) = (
+        BufWriter::new(File::create(path)?),
+        fastrand::Rng::with_seed(2),
+    );
+    let mut word = || words[rng.usize(..words.len())].replace('\'', "\\'");
+    for table in 0..tables {
+        write!(
+            file,
+            "CREATE TABLE `t{table}` (`id` int NOT NULL, `login` varchar(80) NOT NULL, `name` varchar(99), `note` text, \
+             `price` decimal(9,2), `seen` datetime, PRIMARY KEY (`id`), UNIQUE KEY `login` (`login`)) COLLATE=utf8mb4_general_ci"
+        )?;
+        for id in 0..rows {
+            match id % 5000 {
+                0 => write!(file, ";\nINSERT INTO `t{table}` VALUES ")?,
+                _ => write!(file, ",")?,
+            }
+            let [login, name, a, b, c] = std::array::from_fn(|_| word());
+            write!(
+                file,
+                "({id},'{login}.{id}','{name}','{a} {b} {c}',{}.50,'2024-05-17 12:00:00')",
+                id % 1000
+            )?;
+        }
+        writeln!(file, ";")?;
+    }
+    Ok(file.into_inner()?.metadata()?.len())
 }

@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod damage;
+mod dumps;
 mod files;
 mod lock;
 mod manual;

@@ -49,7 +49,17 @@ fn each_runs_and_prints_what_the_manual_shows() {
                 "{command}: {ran:?}"
             );
             let printed = String::from_utf8(ran.stdout).unwrap();
-            assert_eq!(printed, expected.unwrap_or(&printed), "{command}");
+            let undated = |text: &str| {
+                String::from_iter(
+                    text.split_inclusive('\n')
+                        .filter(|line| !line.starts_with("Date:")),
+                )
+            };
+            assert_eq!(
+                undated(&printed),
+                undated(expected.unwrap_or(&printed)),
+                "{command}"
+            );
             count += 1;
         }
     }

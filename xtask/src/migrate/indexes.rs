@@ -69,7 +69,7 @@ fn require(collatrix: &Collatrix, url: &str, to: &str, expected: &str) -> Result
     );
     let text = collatrix.text(&["migrate", "--db", url, "--to", to], 1)?;
     ensure!(
-        text.contains("Not judged") && text.contains("will become equal"),
+        text.contains("Not judged") == expected.contains('?') && text.contains("will become equal"),
         "{text}"
     );
     Ok(())
@@ -82,24 +82,20 @@ pub fn verify(
 ) -> Result<()> {
     for server in mysqls {
         MYSQL.split("---").try_for_each(|sql| server.execute(sql))?;
-        let mut expected = String::from("no_meaning ?, prefix 1, whole 1, with_null 0");
+        let mut expected =
+            String::from("no_meaning 0, no_meaning ?, prefix 1, whole 1, with_null 0");
         // MariaDB has no indexes on expressions.
         if server.engine == Engine::Mysql {
             server.execute("CREATE UNIQUE INDEX expression ON `odd ``name` ((CONCAT(s, 'x')))")?;
-            expected.insert_str(0, "expression ?, ");
+            expected.insert_str(0, "expression 1, ");
         }
-        require(
-            collatrix,
-            &server.url(),
-            "mysql:utf8mb4_0900_ai_ci",
-            &expected,
-        )?;
+        require(collatrix, &server.url(), "utf8mb4_unicode_ci", &expected)?;
     }
 
     postgres.execute(POSTGRES)?;
     let to = "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false";
     let expected =
-        "arrays ?, equal_nulls 2, expression ?, parted 1, partial 0, whole 2, with_null 1";
+        "arrays ?, equal_nulls 2, expression 2, parted 1, partial 0, whole 2, with_null 0";
     require(collatrix, &postgres.url(), to, expected)?;
 
     let mut firebird = Firebird::start()?;
@@ -111,13 +107,13 @@ pub fn verify(
         collatrix,
         &url,
         "firebird:UNICODE_CI_AI",
-        "expression ?, partial 0, whole 1, with_null 1",
+        "expression 1, partial 0, whole 1, with_null 1",
     )?;
     require(
         collatrix,
         &url,
         to,
-        "expression ?, partial 0, whole 1, with_null 0",
+        "expression 1, partial 0, whole 1, with_null 0",
     )?;
     println!("NULLs, prefixes, partial indexes and expressions: as in each engine");
     Ok(())

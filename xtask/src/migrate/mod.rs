@@ -5,8 +5,10 @@ mod collisions;
 mod drift;
 mod dump;
 mod indexes;
+mod limits;
 mod pooler;
 mod proof;
+mod public;
 mod tls;
 mod verdicts;
 
@@ -82,6 +84,10 @@ pub fn prove(schemas: usize, only: Option<Engine>) -> Result<()> {
     proof::verify(&Collatrix::new()?, schemas, only)
 }
 
+pub fn read_all(folder: &std::path::Path) -> Result<()> {
+    public::verify(&Collatrix::new()?, folder)
+}
+
 pub fn verify() -> Result<()> {
     let collatrix = &Collatrix::new()?;
     let mysql = &mut Mysql::start(Engine::Mysql)?;
@@ -92,6 +98,7 @@ pub fn verify() -> Result<()> {
     drift::verify(collatrix, [mysql, mariadb], postgres)?;
     dump::verify(collatrix, mysql, mariadb, postgres)?;
     verdicts::verify(collatrix, [mysql, mariadb], postgres)?;
+    limits::verify(collatrix, mysql, postgres)?;
     pooler::verify(collatrix, postgres)?;
     advice::verify(postgres)?;
     tls::verify(collatrix)

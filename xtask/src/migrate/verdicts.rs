@@ -2,11 +2,19 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Collatrix, items};
+use super::Collatrix;
 use crate::engines::{Engine, Firebird, Mysql, Postgres, Server};
 
 const CASELESS: &str = "postgres:provider=icu,locale=und-u-ks-level1,deterministic=false";
 const KEYED: &str = "CREATE TABLE t (id INT PRIMARY KEY, s VARCHAR(9) UNIQUE)";
+
+/// An orphan, a lost character, a check of the table's and one of a domain's, and a generated value.
+const WHOLE_FIREBIRD: &str = "CREATE DOMAIN code AS VARCHAR(9) CHARACTER SET UTF8 CHECK (VALUE <> 'a');
+    CREATE TABLE p (s VARCHAR(9) CHARACTER SET UTF8 NOT NULL PRIMARY KEY COLLATE UNICODE_CI_AI);
+    CREATE TABLE c (s VARCHAR(9) CHARACTER SET UTF8 CONSTRAINT f REFERENCES p COLLATE UNICODE_CI_AI, d code,
+        b BLOB SUB_TYPE TEXT CHARACTER SET UTF8, g COMPUTED BY (IIF(d = 'a', 1, 0)), CONSTRAINT rule CHECK (d NOT IN ('a')));
+    CREATE VIEW v AS SELECT s FROM p; INSERT INTO p VALUES ('e');
+    INSERT INTO c (s, d, b) VALUES (_utf8 'é', 'A', _utf8 'я')";
 
 fn run_all(server: &mut dyn Server, script: &str) -> Result<()> {
     script.split(';').try_for_each(|sql| server.execute(sql))
@@ -33,44 +41,13 @@ fn require_collisions(collatrix: &Collatrix, url: &str, expected: u64) -> Result
 fn in_mysql(collatrix: &Collatrix, server: &mut Mysql) -> Result<()> {
     let (url, to) = (
         server.url().replace("/test?", "/scope?"),
-        "mysql:utf8mb4_unicode_ci",
+        "utf8mb4_unicode_ci",
     );
     let reset = "DROP DATABASE IF EXISTS scope; CREATE DATABASE scope COLLATE utf8mb4_general_ci; USE scope";
     run_all(server, reset)?;
     require_error(collatrix, &url, "no table")?;
     run_all(server, &format!("{KEYED}; INSERT INTO t VALUES (1, 'a')"))?;
-    // This MariaDB has no system tables, so its routines cannot be listed.
-    let is_safe = collatrix.verdict(&url, to, 0)? == "safe";
-    ensure!(is_safe == (server.engine == Engine::Mysql));
-    for (kind, sql) in [
-        ("column", "ALTER TABLE t ADD note TEXT"),
-        ("index", "CREATE INDEX i ON t (id, s)"),
-        ("constraint", "ALTER TABLE t ADD CHECK (s <> '')"),
-        ("generated column", "ALTER TABLE t ADD n INT AS (s = 'a')"),
-        (
-            "column collation",
-            "ALTER TABLE t MODIFY s VARCHAR(9) COLLATE utf8mb4_bin",
-        ),
-        (
-            "foreign key",
-            "CREATE TABLE c (s VARCHAR(9) UNIQUE, FOREIGN KEY (s) REFERENCES t (s))",
-        ),
-        ("view", "CREATE VIEW v AS SELECT s FROM t"),
-        (
-            "trigger",
-            "CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.s = 'a'",
-        ),
-    ] {
-        run_all(server, &format!("{reset}; {KEYED}; {sql}"))?;
-        let report = collatrix.json(&["migrate", "--db", &url, "--to", to], 0)?;
-        let is_listed = items(&report["unread"])
-            .iter()
-            .any(|object| object["kind"] == kind);
-        ensure!(
-            report["verdict"] == "incomplete" && is_listed,
-            "{sql}: {report}"
-        );
-    }
+    ensure!(collatrix.verdict(&url, to, 0)? == "safe");
     // Two floats that are printed alike, and two zeros that are not.
     run_all(
         server,
@@ -103,7 +80,7 @@ fn in_postgres(collatrix: &Collatrix, server: &mut Postgres) -> Result<()> {
     );
     require_error(collatrix, &url, "no table")?;
     server.execute("CREATE TABLE numbers (n int PRIMARY KEY)")?;
-    require_error(collatrix, &url, "no unique key on text")?;
+    ensure!(collatrix.verdict(&url, CASELESS, 0)? == "safe");
     server.execute(&format!(
         "{KEYED}; INSERT INTO t VALUES (1, 'a'); CREATE ROLE reader LOGIN"
     ))?;
@@ -116,7 +93,7 @@ fn in_postgres(collatrix: &Collatrix, server: &mut Postgres) -> Result<()> {
     )?;
     server.execute("BEGIN; LOCK t")?;
     require_error(collatrix, &reader, "timeout")?;
-    server.execute("ROLLBACK; ALTER TABLE t ADD note text")?;
+    server.execute("ROLLBACK; CREATE TYPE pair AS (a text, b int); ALTER TABLE t ADD note pair")?;
     ensure!(collatrix.verdict(&reader, CASELESS, 0)? == "incomplete");
     server.execute(
         "CREATE TABLE k (i interval, f float8, s text, UNIQUE (i, f, s)); INSERT INTO k VALUES \
@@ -141,10 +118,46 @@ fn in_firebird(collatrix: &Collatrix) -> Result<()> {
     };
     let keyed = KEYED.replace("(9)", "(9) CHARACTER SET UTF8");
     audit(&keyed, &gives("safe"))?;
-    audit(
-        &format!("{keyed}; ALTER TABLE t ADD note BLOB SUB_TYPE TEXT"),
-        &gives("incomplete"),
-    )?;
+    let unlabelled = "ALTER TABLE t ADD note BLOB SUB_TYPE TEXT CHARACTER SET NONE; INSERT INTO t VALUES (1, 'a', x'4DFC')";
+    audit(&format!("{keyed}; {unlabelled}"), &|url| {
+        gives("incomplete")(url)?;
+        collatrix
+            .text(
+                &[
+                    "migrate",
+                    "--db",
+                    url,
+                    "--to",
+                    CASELESS,
+                    "--assume",
+                    "WIN1252",
+                    "--fail-on",
+                    "unjudged",
+                ],
+                0,
+            )
+            .map(drop)
+    })?;
+    audit(WHOLE_FIREBIRD, &|url| {
+        let report = collatrix.json(
+            &["migrate", "--db", url, "--to", "mysql:latin1_general_ci"],
+            1,
+        )?;
+        let objects = |list: &str| {
+            Vec::from_iter(
+                super::items(&report[list])
+                    .iter()
+                    .filter_map(|own| own["object"].as_str()),
+            )
+            .join(", ")
+        };
+        ensure!(
+            objects("findings") == "C.F, C.B, C.C.D_chk_1, C.RULE, C.G"
+                && objects("unjudged") == "view V",
+            "{report}"
+        );
+        Ok(())
+    })?;
     audit(
         "CREATE TABLE k (f DOUBLE PRECISION, d DECFLOAT, s VARCHAR(9) CHARACTER SET UTF8, UNIQUE (f, d, s));
          INSERT INTO k VALUES (1, 1.0, 'a'); INSERT INTO k VALUES (1, 1.00, 'A');

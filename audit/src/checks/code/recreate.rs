@@ -116,12 +116,13 @@ fn in_mysql(plan: &Plan<'_>, mentions: &Mentions, notes: &mut Notes) {
         let dropped = return_clauses(tokens.cursor())
             .filter(|_| rewrites_return(plan, code, tokens.cursor()))
             .unwrap_or_default();
-        notes.recreated.push((
-            at,
-            tokens
-                .cursor()
-                .replace(|at, _| dropped.contains(&at).then(String::new)),
-        ));
+        let sql = tokens
+            .cursor()
+            .replace(|at, _| dropped.contains(&at).then(String::new));
+        // MariaDB without accounts writes a definer that it does not take.
+        notes
+            .recreated
+            .push((at, sql.replacen(" DEFINER=`` ", " ", 1)));
     }
 }
 

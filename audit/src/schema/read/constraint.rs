@@ -49,8 +49,8 @@ impl Index {
             }],
             false => sql.group()?.items().map(part).collect::<Option<_>>()?,
         };
-        let has_expression = self.parts.iter().any(|part| part.column.is_none());
-        self.definition = (has_expression && is_mysql(sql.syntax.dialect)).then(|| start.until("algorithm|lock").sql());
+
+        self.definition = is_mysql(sql.syntax.dialect).then(|| start.until("algorithm|lock").sql());
         if self.parts.iter().any(|part| part.operator.is_some()) {
             self.kind = IndexKind::Exclusion;
         }
@@ -171,9 +171,17 @@ impl Reader {
             IndexKind::Primary if is_mysql => "PRIMARY".to_owned(),
             _ if !index.name.is_empty() => index.name.clone(),
             _ if is_mysql => {
-                let stem = index.parts.first().and_then(|part| part.column.as_deref()).unwrap_or("functional_index");
-                let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-                names.find(|name| table.indexes.iter().all(|other| other.name != *name)).unwrap_or_default()
+                let stem = index
+                    .parts
+                    .first()
+                    .and_then(|part| part.column.as_deref())
+                    .unwrap_or("functional_index");
+                let mut names = [stem.to_owned()]
+                    .into_iter()
+                    .chain((2..).map(|number| format!("{stem}_{number}")));
+                names
+                    .find(|name| table.indexes.iter().all(|other| other.name != *name))
+                    .unwrap_or_default()
             }
             IndexKind::Primary => format!("{own}_pkey"),
             IndexKind::Unique => format!("{own}_{}_key", columns.join("_")),

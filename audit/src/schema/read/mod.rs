@@ -264,6 +264,13 @@ impl Reader {
             if let Some(root) = schema.lineage(at).skip(1).last() {
                 schema.tables[at].columns = schema.tables[root].columns.clone();
             }
+            for parent in schema.tables[at].parents.clone() {
+                schema
+                    .places
+                    .get(&parent)
+                    .into_iter()
+                    .for_each(|at| schema.tables[*at].has_heirs = true);
+            }
             table::complete(&mut schema.tables[at], schema.dialect);
         }
         let mut code = Vec::from_iter(self.code.into_values());

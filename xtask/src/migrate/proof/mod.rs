@@ -275,12 +275,18 @@ impl Trial<'_> {
                 .filter_map(|own| own["query"].as_str().map(|query| (own, query)));
             queries.try_for_each(|(own, query)| {
                 let (rows, claimed) = (
-                    self.subject.server().query(&query.replacen("SELECT *", "SELECT 1", 1))?.len() as u64,
+                    self.subject
+                        .server()
+                        .query(&query.replacen("SELECT *", "SELECT 1", 1))?
+                        .len() as u64,
                     own["rows"].as_u64().unwrap_or(0),
                 );
-                // A row may be in several pairs, and a table without a key may have it twice.
+                // A row may be in several pairs, or have several versions.
                 ensure!(
-                    claimed == 0 || rows == claimed || rows > 0 && own["kind"] == "collision",
+                    claimed == 0
+                        || rows == claimed
+                        || rows > 0
+                            && (own["kind"] == "collision" || query.contains("SYSTEM_TIME")),
                     "{query} finds {rows} rows: {own}"
                 );
                 Ok(())
@@ -322,9 +328,9 @@ impl Trial<'_> {
                     .iter()
                     .any(|(at, _, evidence)| *at == part(own) && evidence.contains("ERROR"))
             };
-            let wrong = others
-                .iter()
-                .find(|own| !has_failed(own) || settled.is_empty());
+            let wrong = others.iter().find(|own| {
+                !has_failed(own) || settled.is_empty() && items(&report["unjudged"]).is_empty()
+            });
             ensure!(
                 wrong.is_none(),
                 "the server does not bear out {}\n{troubles:#?}\n{script}",

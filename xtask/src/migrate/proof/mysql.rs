@@ -211,7 +211,7 @@ impl Maker<'_> {
         );
         self.add("CREATE TABLE #anchor (id INT PRIMARY KEY)");
         self.add(&format!(
-            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR({length}), u CHAR(2), {key}) {options}"
+            "CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR({length}) COLLATE latin1_general_ci, u CHAR(2), {key}) {options}"
         ));
     }
 
@@ -290,7 +290,11 @@ impl Maker<'_> {
         );
         let own = self.dice.pick(&["", "", &declared]);
         // A variable that names the old collation may go on working, but it is left behind.
-        let same = if own.is_empty() { "" } else { " AND COLLATION(x) = COLLATION(s)" };
+        let same = if own.is_empty() {
+            ""
+        } else {
+            " AND COLLATION(x) = COLLATION(s)"
+        };
         match self.dice.rng.usize(..5) {
             0 => {
                 self.add(&format!(
@@ -359,7 +363,7 @@ impl Maker<'_> {
             "INSERT INTO #t VALUES (1, _{charset} x'{}'), (2, 'Muller2')",
             hex(bytes)
         ));
-        self.part.sql += if str::from_utf8(bytes).is_ok() {
+        self.part.sql += if str::from_utf8(bytes).is_ok() && !bytes.starts_with(b"Fu") {
             "-- garbled\n"
         } else {
             ""
