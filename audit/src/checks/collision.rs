@@ -150,6 +150,18 @@ pub fn add_index<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, notes: &mu
         }
     };
     let columns = Vec::from_iter(index.parts.iter().zip(&key.parts).map(column));
+    let is_stored = |part: &Part| {
+        part.column
+            .as_ref()
+            .and_then(|name| table.column(name))
+            .is_some_and(|at| table.columns[at].generated.is_none())
+    };
+    if index.predicate.is_none()
+        && index.parts.iter().all(is_stored)
+        && columns.iter().all(|own| own.collations.is_none())
+    {
+        return reading.fields.truncate(fields);
+    }
     let own = index.nulls.unwrap_or(Nulls::of(plan.schema.dialect));
     let is_engine = ![
         Dialect::Icu,

@@ -134,7 +134,7 @@ impl dyn Database + '_ {
 }
 
 /// The major and minor version in the likes of `MySQL 8.4.2`.
-fn version_number(version: &str) -> Option<(u32, u32)> {
+pub fn version_number(version: &str) -> Option<(u32, u32)> {
     let mut numbers = version
         .split(|c: char| !c.is_ascii_digit())
         .filter_map(|digits| digits.parse().ok());

@@ -4,16 +4,16 @@ use std::io;
 use std::rc::Rc;
 
 use collatrix::audit::DumpRewriter;
-use collatrix::internal::charset::is_raw;
 use collatrix::internal::dump::{Listener, Place, listen};
 use collatrix::{Catalog, Charset, Dialect};
 
 use super::literals::Literals;
 use super::store::{Layout, RowBuffer, Store};
+use crate::db::version_number;
 use crate::error::Within;
 use crate::input::Dump;
 use crate::schema::{Reader, Schema};
-use crate::sql::{Cursor, Syntax, Tokens, is_mysql};
+use crate::sql::{Cursor, Syntax, Tokens, decode, is_mysql};
 use crate::{Budget, Error, Gap};
 
 /// The commands of psql that change neither the schema nor a row.
@@ -196,19 +196,16 @@ fn charset(place: &Place<'_>) -> Charset {
     place.charset.unwrap_or(Charset::utf8())
 }
 
-/// A statement as text. What cannot be read becomes U+FFFD.
-fn decode(sql: &[u8], place: &Place<'_>) -> String {
-    let text = Some(charset(place))
-        .filter(|charset| !is_raw(*charset))
-        .and_then(|charset| charset.decode(sql).ok());
-    text.unwrap_or_else(|| String::from_utf8_lossy(sql))
-        .into_owned()
-}
-
 impl Listener for Loader {
     fn comment(&mut self, text: &str) {
         self.has_data |= text.contains("Dumping data for table") || text.contains("Data for Name:");
         let dialect = self.reader.schema.dialect;
+        if let Some((_, version)) = text
+            .split_once("Dumped from database version")
+            .filter(|_| dialect == Dialect::Postgres)
+        {
+            self.reader.schema.version = version_number(version);
+        }
         let inside = text
             .strip_prefix("/*")
             .and_then(|text| text.strip_suffix("*/"))
@@ -220,7 +217,8 @@ impl Listener for Loader {
     }
 
     fn statement(&mut self, sql: &[u8], place: &Place<'_>) -> io::Result<()> {
-        let (syntax, text) = (self.follow(place), decode(sql, place));
+        let syntax = self.follow(place);
+        let text = decode(sql, charset(place), syntax);
         self.head.clear();
         let start = Tokens::new(&String::from_iter(text.chars().take(300)), syntax);
         let mut start = start.cursor();
@@ -242,7 +240,7 @@ impl Listener for Loader {
         if self.head != sql {
             let syntax = self.follow(place);
             let layout = self.layout(
-                Tokens::new(&decode(sql, place), syntax).cursor(),
+                Tokens::new(&decode(sql, charset(place), syntax), syntax).cursor(),
                 charset(place),
             );
             self.literals = Literals::new(syntax, place.charset);

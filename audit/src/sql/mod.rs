@@ -1,6 +1,7 @@
 //! One statement of SQL as tokens, and names and text written as SQL.
 
 mod cursor;
+mod decode;
 pub mod escapes;
 pub mod quote;
 
@@ -10,6 +11,7 @@ use collatrix::Dialect;
 use collatrix::internal::dump;
 
 pub use self::cursor::Cursor;
+pub use self::decode::decode;
 use self::escapes::Escapes;
 
 /// The operators of several characters, each before any that it starts with.
@@ -76,7 +78,7 @@ impl Sql {
         Self { text, syntax }
     }
 
-    /// Whether it has lost characters. MySQL shows each byte of an emoji in an expression as `?`.
+    /// Whether it has lost characters. Some tools get from MySQL a `?` for each byte of an emoji.
     pub fn is_damaged(&self) -> bool {
         self.text.contains(char::REPLACEMENT_CHARACTER)
             || self.syntax.dialect == Dialect::Mysql && self.text.contains("????")

@@ -60,11 +60,14 @@ pub fn verify(collatrix: &Collatrix, mysql: &mut Mysql, postgres: &mut Postgres)
                 room / width + 1,
                 room / width + 9,
             ] {
+                let name = format!("t_{collation}_{length}_{}", key.len());
                 let table = |text: &str| {
-                    format!("RECREATE TABLE t (n INT, s VARCHAR({length}) {text}, UNIQUE ({key}))")
+                    format!(
+                        "CREATE TABLE {name} (n INT, s VARCHAR({length}) {text}, UNIQUE ({key}))"
+                    )
                 };
                 let dump = format!(
-                    "CREATE DATABASE 'a' PAGE_SIZE {page} DEFAULT CHARACTER SET ASCII; {}; INSERT INTO t VALUES (1, 'a');",
+                    "CREATE DATABASE 'a' PAGE_SIZE {page} DEFAULT CHARACTER SET ASCII; {}; INSERT INTO {name} VALUES (1, 'a');",
                     table("")
                 );
                 let done = firebird.execute(&table(&format!(

@@ -170,7 +170,7 @@ fn long_key(
     let excess = (bytes - limit).div_ceil(charset(reading, column).map_or(1, Charset::max_bytes));
     let (name, fitting) = (&table.columns[column].name, length.saturating_sub(excess));
     let message = format!(
-        "it will take {} bytes, and the limit is {}{consequence}",
+        "the key will take {} bytes, and the limit is {}{consequence}",
         number(bytes as u64),
         number(limit as u64)
     );
@@ -196,7 +196,9 @@ fn long_key(
 fn unbounded_key(reading: &Reading<'_, '_>, index: &Index, column: usize) -> Finding {
     let (table, dialect) = (reading.table, reading.plan.schema.dialect);
     let name = &table.columns[column].name;
-    let message = format!("{name} has no length, and the target cannot index all of such a column");
+    let message = format!(
+        "the column {name} has no length, and the target cannot index all of such a column"
+    );
     let query = Some(format!(
         "SELECT MAX(CHAR_LENGTH({})) FROM {}",
         quote::name(dialect, name),

@@ -1,9 +1,12 @@
 //! The definitions of MySQL and MariaDB, as `SHOW CREATE` gives them.
 
+use collatrix::Charset;
+
 use super::{Mysql, in_scope};
 use crate::db::{Database, version_number};
+use crate::error::Within;
 use crate::schema::{Name, Reader, Settings};
-use crate::sql::{Syntax, quote};
+use crate::sql::{Syntax, decode, quote};
 use crate::{Gap, Result};
 
 pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
@@ -39,6 +42,8 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
             .defaults
             .insert(Some(database), format!("{dialect}:{collation}"));
     }
+    // Turned into the connection's charset, a definition would have `?` for some characters.
+    server.table::<0>("SET character_set_results = binary")?;
     let listed =
         "IF(table_type = 'VIEW', 'VIEW', 'TABLE'), table_name FROM information_schema.tables";
     describe_each(
@@ -81,7 +86,9 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
         reader.schema.gaps.push(Gap::new("", reason));
     }
     routine_grants(server, reader);
-    Ok(())
+    server
+        .table::<0>("SET character_set_results = utf8mb4")
+        .map(drop)
 }
 
 fn describe_each(
@@ -97,22 +104,36 @@ fn describe_each(
         in_scope(&place)
     ))? {
         let name = Name::new(Some(&database), &name);
-        let shown = server.table::<7>(&format!("SHOW CREATE {kind} {}", name.sql(dialect)));
+        let mut row = Vec::new();
+        let shown = server.for_each(
+            &format!("SHOW CREATE {kind} {}", name.sql(dialect)),
+            &mut |cells| {
+                row.extend(cells.iter().map(|cell| cell.unwrap_or_default().to_vec()));
+                Ok(())
+            },
+        );
         if kind == "TABLE" {
-            shown
-                .as_ref()
-                .map_err(|error| error.clone().within(&name))?;
+            shown.within(&name)?;
         }
-        let (mode, definition, connection, default) =
-            match (&*kind, shown.unwrap_or_default().pop().unwrap_or_default()) {
-                ("TABLE" | "VIEW", [_, definition, _, connection, ..]) => {
-                    (String::new(), definition, connection, None)
-                }
-                ("EVENT", [_, mode, _, definition, _, connection, default])
-                | (_, [_, mode, definition, _, connection, default, _]) => {
-                    (mode, definition, connection, Some(default))
-                }
-            };
+        // The places in the row of the definition, and of the charset that it is in.
+        let (body, client) = match &*kind {
+            "TABLE" | "VIEW" => (1, 2),
+            "EVENT" => (3, 4),
+            _ => (2, 3),
+        };
+        let text = |at: usize| {
+            row.get(at)
+                .map(|cell| String::from_utf8_lossy(cell).into_owned())
+        };
+        let mode = text(1).filter(|_| body > 1).unwrap_or_default();
+        let syntax = Syntax::in_mode(dialect, &mode);
+        let charset =
+            text(client).and_then(|name| Charset::named(&format!("{dialect}:{name}")).ok());
+        let definition = decode(
+            row.get(body).map_or(&[], Vec::as_slice),
+            charset.unwrap_or(Charset::utf8()),
+            syntax,
+        );
         if definition.is_empty() {
             let reason = "its definition is hidden from this user";
             reader
@@ -120,13 +141,12 @@ fn describe_each(
                 .gaps
                 .push(Gap::new(format!("{} {name}", kind.to_lowercase()), reason));
         }
-        let syntax = Syntax::in_mode(dialect, &mode);
         reader.settings = Settings {
             line: None,
             search_path: vec![database],
             sql_mode: Some(mode),
-            connection: Some(connection),
-            database: default.map(|name| format!("{dialect}:{name}")),
+            connection: text(client + 1),
+            database: text(client + 2).map(|name| format!("{dialect}:{name}")),
         };
         reader.read(&definition, syntax);
     }

@@ -125,6 +125,11 @@ impl Maker<'_> {
 
     fn generated(&mut self) {
         let word = text(self.dice.words()[0]);
+        if self.dice.chance(6) {
+            // The literal is kept in the charset of the connection that made the table.
+            self.add("SET NAMES latin1; CREATE TABLE #t (id INT PRIMARY KEY, s VARCHAR(20), g INT AS (s = 'Ö'), u VARCHAR(20) AS (IF(id, s, 'Ö'))); SET NAMES utf8mb4");
+            return self.fill("#t", &["plain"]);
+        }
         let value = self
             .dice
             .pick(&[
