@@ -75,8 +75,10 @@ fn part(reading: &mut Reading<'_, '_>, part: &Part, guard: Option<&Sql>) -> Resu
             let text = format!("({}) COLLATE {}", part.value.text, name.sql(schema.dialect));
             Node::of_value(reading, &Sql::new(text, schema.dialect), guard)
         }
-        (None, Some(at)) => Node::of_key_column(reading, at),
-        (None, None) => Node::of_value(reading, &part.value, guard),
+        (None, Some(at)) if part.operator.as_ref().is_none_or(|own| own == "=") => {
+            Node::of_key_column(reading, at)
+        }
+        (None, _) => Node::of_value(reading, &part.value, guard),
     }
 }
 

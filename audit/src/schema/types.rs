@@ -183,7 +183,10 @@ impl Type {
             "mediumblob" | "long varbinary" => (Self::Binary, Apart(11)),
             "longblob" => (Self::Binary, Apart(12)),
             "decfloat" => (Self::Other, Fixed(16)),
-            _ if is_mysql || POSTGRES_OTHERS.split(' ').any(|other| other == name) => {
+            _ if is_mysql
+                || dialect == Dialect::Postgres
+                    && POSTGRES_OTHERS.split(' ').any(|other| other == name) =>
+            {
                 (Self::Other, Storage::default())
             }
             _ => (Self::Unknown, Storage::default()),

@@ -238,7 +238,7 @@ fn a_dump_is_read_in_any_of_its_forms() {
     for dump in [
         late.into(),
         late.replace('\n', "\r\n").into(),
-        utf16(late),
+        utf16(&format!("\u{FEFF}{late}")),
         latin1,
     ] {
         let found = report(arguments, dump);

@@ -138,17 +138,34 @@ impl Search<'_> {
         is_refused && !source.before().is_some_and(is_nondeterministic)
     }
 
-    /// What a name may stand for. In MySQL a variable hides a column.
-    fn named(&self, name: &str, is_qualified: bool) -> Vec<&Source> {
-        let all = Vec::from_iter(
+    /// What a name may stand for, after any table or alias. In MySQL a variable hides a column.
+    fn named(&self, text: Cursor<'_>, qualifier: Option<&str>, name: &str) -> Vec<&Source> {
+        let mut all = Vec::from_iter(
             self.sources
                 .iter()
                 .filter(|source| source.name.eq_ignore_ascii_case(name)),
         );
-        let is_variable = !is_qualified && all.iter().any(|source| source.is_variable);
-        all.into_iter()
-            .filter(|source| source.is_variable == is_variable && source.after().is_some())
-            .collect()
+        let is_variable = qualifier.is_none() && all.iter().any(|source| source.table.is_none());
+        all.retain(|source| source.table.is_none() == is_variable && source.after().is_some());
+        let is_meant = |source: &&Source| {
+            source
+                .table
+                .as_deref()
+                .zip(qualifier)
+                .is_some_and(|(table, qualifier)| {
+                    let words = Vec::from_iter(
+                        text.tokens
+                            .iter()
+                            .filter(|token| !token.is("as"))
+                            .map(|token| &*token.value),
+                    );
+                    table == qualifier || words.windows(2).any(|pair| pair == [table, qualifier])
+                })
+        };
+        if all.iter().any(is_meant) {
+            all.retain(is_meant);
+        }
+        all
     }
 
     /// The operand that ends before a place, and where it starts.
@@ -158,11 +175,14 @@ impl Search<'_> {
                 [.., cast, _] if cast.is("::") => end - 2,
                 [.., last] if last.is(")|not") => end - 1,
                 [.., before, _] if before.is("collate|@") => return None,
-                [.., dot, last] if dot.is(".") => {
-                    return Some((self.named(&last.value, true), end.saturating_sub(3)));
+                [.., table, dot, last] if dot.is(".") => {
+                    return Some((
+                        self.named(text, Some(&table.value), &last.value),
+                        end.saturating_sub(3),
+                    ));
                 }
                 [.., last] if last.is_name() => {
-                    return Some((self.named(&last.value, false), end - 1));
+                    return Some((self.named(text, None, &last.value), end - 1));
                 }
                 _ => return None,
             };
@@ -177,7 +197,7 @@ impl Search<'_> {
             .filter(|token| token.is_name() && !token.is("select"))?;
         let name = rest.qualified().filter(|_| !rest.at("(|collate"))?;
         Some((
-            self.named(&name.name, name.schema.is_some()),
+            self.named(text, name.schema.as_deref(), &name.name),
             text.tokens.len() - rest.tokens.len(),
         ))
     }
@@ -252,7 +272,7 @@ impl Search<'_> {
             .filter(|_| !["C", "POSIX", "default"].contains(&&*name.name))?;
         let is_old = |source: &&Source| {
             source.moves
-                && !source.is_variable
+                && source.table.is_some()
                 && source
                     .before()
                     .is_some_and(|own| own.name() == named.name())
@@ -316,7 +336,7 @@ impl Search<'_> {
                         (_, Some([own, _]))
                             if Some(own.info().charset()) == before
                                 && before != Some(after)
-                                && !source.is_variable =>
+                                && source.table.is_some() =>
                         {
                             Some(format!(
                                 "it fails if its COLLATE {} applies to {label}",

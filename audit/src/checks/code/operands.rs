@@ -21,7 +21,8 @@ pub struct Source {
     /// Before and after, where that is known.
     pub operands: [Option<Operand>; 2],
     pub moves: bool,
-    pub is_variable: bool,
+    /// The bare name of its table, if it is a column.
+    pub table: Option<String>,
 }
 
 impl Source {
@@ -36,7 +37,7 @@ impl Source {
     /// What it has in common with those that behave as it does.
     pub fn kind(&self) -> (bool, bool, [Option<String>; 2]) {
         (
-            self.is_variable,
+            self.table.is_none(),
             self.moves,
             self.operands
                 .each_ref()
@@ -72,7 +73,7 @@ pub fn sources(
                 label,
                 operands: Side::BOTH.map(|side| Some(own.operand(side))),
                 moves: own.moves,
-                is_variable: false,
+                table: Some(table.name.name.clone()),
             })
         }));
     }
@@ -139,7 +140,7 @@ fn variables(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_recreated: bool)
             label: label.to_owned(),
             operands,
             moves: false,
-            is_variable: true,
+            table: None,
         }
     };
     let default = plan
@@ -185,7 +186,7 @@ fn variables(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_recreated: bool)
                 label,
                 operands: operands.clone(),
                 moves,
-                is_variable: true,
+                table: None,
             });
         }
     }

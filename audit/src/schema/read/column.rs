@@ -4,7 +4,7 @@ use collatrix::Dialect;
 
 use super::{Domain, Reader, TextClauses};
 use crate::schema::{Check, Column, Index, IndexKind, Part, Storage, Table, Type};
-use crate::sql::{Cursor, Kind, Sql, is_mysql, quote};
+use crate::sql::{Cursor, Sql, is_mysql, quote};
 
 /// The words that end a default value.
 const AFTER_DEFAULT: &str = "not|null|collate|constraint|check|primary|unique|references|generated|comment|\
@@ -69,8 +69,10 @@ impl Reader {
             self.domains.contains_key(name)
         });
         let (kind, storage) = Type::read(sql)?;
-        let is_built_in =
-            kind != Type::Unknown && start.peek()?.kind == Kind::Word && !start.after(1).at(".");
+        // A domain may have a name, such as TEXT, that is a type in another engine.
+        let is_built_in = self.schema.dialect == Dialect::Postgres
+            && start.at("text|name")
+            && !start.after(1).at(".");
         let defined = self.domains.get(&name).filter(|_| !is_built_in).cloned();
         let mut domain = defined.unwrap_or(Domain {
             column: Column {
