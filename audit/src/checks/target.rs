@@ -134,6 +134,13 @@ fn obstacle(plan: &Plan<'_>, target: &Collation, is_live: bool) -> Option<&'stat
     let (info, is_created) = (target.info(), plan.collation_sql(target).1.is_some());
     let is_local = info.dialect() == Dialect::Postgres && info.name().contains("libc")
         || info.data_version().starts_with("glibc");
+    let lacks_icu = || {
+        !plan
+            .schema
+            .collations
+            .values()
+            .any(|name| name.contains("provider=icu"))
+    };
     match plan.own_name(target) {
         _ if !plan.is_in_place => None,
         _ if is_mysql(plan.target) && is_raw(info.charset()) => {
@@ -146,7 +153,7 @@ fn obstacle(plan: &Plan<'_>, target: &Collation, is_live: bool) -> Option<&'stat
         None if is_created && is_local => {
             Some("it is not known whether the server's machine has this locale")
         }
-        None if is_live && !is_created => {
+        None if is_live && (!is_created || lacks_icu()) => {
             Some("the server does not have this collation, so the script will not run there")
         }
         None => None,

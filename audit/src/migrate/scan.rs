@@ -1,5 +1,8 @@
 //! Reads a table once, and shows each row to all the checks that want it.
 
+use collatrix::Dialect;
+use collatrix::internal::charset::is_raw;
+
 use super::plan::{Plan, Side};
 use super::{Move, Notes};
 use crate::schema::{Table, Type};
@@ -94,8 +97,14 @@ impl<'a, 'r> Reading<'a, 'r> {
             .plan
             .column(self.root, at)
             .map(|own| own.collations[Side::Before as usize].info().charset());
+        // SQL_ASCII's bytes have no meaning, unless the user has given them one.
+        let schema = self.plan.schema;
+        let unlabelled = schema.encoding.filter(|own| {
+            schema.dialect == Dialect::Postgres && is_raw(*own) && self.change.assume.is_none()
+        });
+        let charset = charset.map(|own| unlabelled.unwrap_or(own));
         let has_spellings = match self.table.columns[at].kind {
-            Type::Number => self.plan.schema.dialect == collatrix::Dialect::Firebird,
+            Type::Number => schema.dialect == Dialect::Firebird,
             Type::Other | Type::Unknown => true,
             _ => false,
         };

@@ -297,6 +297,12 @@ fn what_is_not_read_is_never_safe() {
         .ends(2)
         .says("--assume");
     run(MYSQL, GENERAL).ends(2).says("no table");
+    let unlabelled = b"SET client_encoding = 'SQL_ASCII'; CREATE TABLE t (s text UNIQUE); INSERT INTO t VALUES ('\xFC'), ('\xDC');";
+    run(CASELESS, unlabelled).ends(0).says("--assume");
+    assert_eq!(
+        brief(&format!("{CASELESS} --assume mysql:latin1_bin"), unlabelled),
+        "collision t.t_s_key"
+    );
 }
 
 #[test]
