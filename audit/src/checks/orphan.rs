@@ -103,6 +103,27 @@ impl<'a> Orphans<'a> {
                 ));
             }
         }
+        for (parent, column, child) in &plan.schema.outside_keys {
+            let moves = |(at, table): &(usize, &Table)| {
+                table.column(column).is_some_and(|own| plan.moves(*at, own))
+            };
+            if let Some((_, table)) = plan
+                .schema
+                .table(parent)
+                .filter(|own| plan.is_in_place && moves(own))
+            {
+                let message =
+                    format!("it is the parent of {child}, whose database keeps its collation");
+                let fix = "Name no database in the URL, and choose both with --only; or leave the column out with --except.";
+                notes.find(Finding::on(
+                    FindingKind::Orphan,
+                    table,
+                    column,
+                    message,
+                    fix,
+                ));
+            }
+        }
         let links = Vec::from_iter(
             Link::all(plan).filter(|link| check_ends(plan, link, notes) && may_split(plan, link)),
         );

@@ -82,7 +82,7 @@ impl Node {
     ) -> Result<Self, Refusal> {
         let node = Builder {
             reading,
-            nesting: 0,
+            open: Vec::new(),
         }
         .whole(sql)?;
         Ok(ask::value(reading, node, sql, guard))
@@ -94,13 +94,13 @@ impl Node {
         match parse::parse(tokens.cursor()).filter(|_| !sql.is_damaged()) {
             Some(tree) => Builder {
                 reading,
-                nesting: 0,
+                open: Vec::new(),
             }
             .condition(&tree),
             None => {
                 let node = Builder {
                     reading,
-                    nesting: 0,
+                    open: Vec::new(),
                 }
                 .whole(sql)?;
                 Ok(ask::truth(reading, node, sql))
@@ -121,7 +121,7 @@ impl Node {
         }
         Ok(Builder {
             reading,
-            nesting: 0,
+            open: Vec::new(),
         }
         .stored(at, true))
     }
@@ -165,14 +165,15 @@ impl Node {
 
 struct Builder<'a, 'b, 'c> {
     reading: &'a mut Reading<'b, 'c>,
-    nesting: usize,
+    /// The generated columns that are being worked out. None may depend on itself.
+    open: Vec<usize>,
 }
 
 impl Builder<'_, '_, '_> {
     fn whole(&mut self, sql: &Sql) -> Result<Node, Refusal> {
         let tokens = sql.tokens();
         match parse::parse(tokens.cursor())
-            .filter(|_| self.nesting < MOST_NESTED && !sql.is_damaged())
+            .filter(|_| self.open.len() < MOST_NESTED && !sql.is_damaged())
         {
             Some(tree) => self.build(&tree),
             None => {
@@ -242,16 +243,14 @@ impl Builder<'_, '_, '_> {
     fn column(&mut self, at: usize) -> Result<Node, Refusal> {
         let (plan, column) = (self.reading.plan, &self.reading.table.columns[at]);
         let is_live = self.reading.rows.server().is_some();
-        let Some(sql) = column
-            .generated
-            .as_ref()
-            .filter(|sql| !is_live || plan.depends_on_move(self.reading.root, sql))
-        else {
+        let Some(sql) = column.generated.as_ref().filter(|sql| {
+            !self.open.contains(&at) && (!is_live || plan.depends_on_move(self.reading.root, sql))
+        }) else {
             return Ok(self.stored(at, false));
         };
-        self.nesting += 1;
+        self.open.push(at);
         let value = self.whole(sql);
-        self.nesting -= 1;
+        self.open.pop();
         let mut node = match column.kind {
             Type::Char(_) => Node::new(
                 Op::Trim {

@@ -64,6 +64,8 @@ pub struct Schema {
     /// The statements that give an object its owner, grants, comments and indexes, which are lost if
     /// it is dropped. One that belongs to a table is found by that and its own name.
     pub attachments: HashMap<(Name, String), Vec<String>>,
+    /// MySQL's foreign keys in databases that are not read: the parent, its column, and the child.
+    pub outside_keys: Vec<(Name, String, Name)>,
     /// What could not be read.
     pub gaps: Vec<Gap>,
 }
@@ -272,6 +274,14 @@ impl Schema {
         }
         .cloned()
         .or_else(|| Some(format!("{}:{}", self.dialect, name.name)))
+    }
+
+    /// The tables that are no partitions, each after its place.
+    pub fn roots(&self) -> impl Iterator<Item = (usize, &Table)> {
+        self.tables
+            .iter()
+            .enumerate()
+            .filter(|(_, table)| table.partition_of.is_none())
     }
 
     /// A table and then those of which it is a partition, up to the root.

@@ -48,6 +48,8 @@ const NAME_ENDS: &str = "varying|precision|varchar|varbinary|char|large|object";
 const MYSQL_ENDS: &str = "unsigned|signed|zerofill|compressed";
 const INTERVAL_FIELDS: &str = "year|month|day|hour|minute|second|to";
 
+const MYSQL_OTHERS: &str = "json vector geometry point linestring polygon multipoint multilinestring \
+    multipolygon geometrycollection geomcollection";
 /// PostgreSQL's types, and those of common extensions, that have no text under a collation.
 const POSTGRES_OTHERS: &str = "interval timetz json jsonb jsonpath xml money inet cidr macaddr macaddr8 \
     varbit point line lseg box path polygon circle tsvector tsquery pg_lsn regclass regproc regtype \
@@ -122,6 +124,11 @@ impl Type {
         use Storage::{Apart, Fixed, Variable};
         let number = |at: usize| values.get(at)?.parse::<u32>().ok().map(|n| n as usize);
         let (size, is_mysql) = (number(0), is_mysql(dialect));
+        let others = match dialect {
+            Dialect::Postgres => POSTGRES_OTHERS,
+            Dialect::Firebird => "",
+            _ => MYSQL_OTHERS,
+        };
         let fraction = size.unwrap_or(0).div_ceil(2);
         let long = |bytes: u32| {
             let most = is_mysql.then_some((1 << (8 * bytes)) - 1);
@@ -183,12 +190,7 @@ impl Type {
             "mediumblob" | "long varbinary" => (Self::Binary, Apart(11)),
             "longblob" => (Self::Binary, Apart(12)),
             "decfloat" => (Self::Other, Fixed(16)),
-            _ if is_mysql
-                || dialect == Dialect::Postgres
-                    && POSTGRES_OTHERS.split(' ').any(|other| other == name) =>
-            {
-                (Self::Other, Storage::default())
-            }
+            _ if others.split(' ').any(|other| other == name) => (Self::Other, Storage::default()),
             _ => (Self::Unknown, Storage::default()),
         }
     }

@@ -16,13 +16,7 @@ pub fn write(script: &mut Script<'_>) {
     if plan.target == Dialect::Postgres {
         script.statement("COMMIT");
     }
-    for (place, table) in plan
-        .schema
-        .tables
-        .iter()
-        .enumerate()
-        .filter(|(_, table)| table.partition_of.is_none())
-    {
+    for (place, table) in plan.schema.roots() {
         for (number, (at, column, own)) in plan.moving(place).enumerate() {
             if number == 0 {
                 script.section(table.name.sql(plan.target));

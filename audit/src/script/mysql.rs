@@ -5,7 +5,7 @@ use collatrix::{Collation, Dialect};
 
 use super::Script;
 use crate::checks::Link;
-use crate::migrate::plan::ColumnMove;
+use crate::migrate::plan::{ColumnMove, Plan};
 use crate::schema::{Code, Column, ForeignKey, Index, IndexKind, Table};
 use crate::sql::{Kind, Sql, quote};
 
@@ -102,6 +102,9 @@ pub fn write(script: &mut Script<'_>) {
             ));
         }
     }
+    if plan.target == Dialect::Mysql && links.iter().any(|link| !has_unique_parent(plan, link)) {
+        script.statement("\n/*!80400 SET restrict_fk_on_non_standard_key = OFF */");
+    }
     script.add_foreign_keys(&links);
     script.statement("\nSET foreign_key_checks = 1");
     for (at, _) in &script.notes.recreated {
@@ -116,6 +119,23 @@ pub fn write(script: &mut Script<'_>) {
         .recreated
         .iter()
         .for_each(|(at, sql)| recreate(script, &plan.schema.code[*at], sql));
+}
+
+/// An older key may have none, and MySQL 8.4 makes no such key unless it is told to.
+fn has_unique_parent(plan: &Plan<'_>, link: &Link<'_>) -> bool {
+    let (parent, columns) = (&plan.schema.tables[link.ends[0].0], &link.ends[0].1);
+    let places = |index: &Index| {
+        Vec::from_iter(
+            index
+                .parts
+                .iter()
+                .filter_map(|part| parent.column(part.column.as_ref()?)),
+        )
+    };
+    parent
+        .indexes
+        .iter()
+        .any(|index| index.is_unique() && places(index) == *columns)
 }
 
 /// An index on an expression has a hidden column, which would keep its old collation. One that the

@@ -41,13 +41,7 @@ pub fn write(script: &mut Script<'_>) {
         alter(script, table, &actions);
     }
     // A change of type resets a column's storage and compression.
-    for (place, table) in plan
-        .schema
-        .tables
-        .iter()
-        .enumerate()
-        .filter(|(_, table)| table.partition_of.is_none())
-    {
+    for (place, table) in plan.schema.roots() {
         let actions = plan.moving(place).flat_map(|(_, column, _)| {
             column.properties.iter().map(move |own| (&column.name, own))
         });

@@ -48,6 +48,14 @@ fn in_mysql(collatrix: &Collatrix, server: &mut Mysql) -> Result<()> {
     require_error(collatrix, &url, "no table")?;
     run_all(server, &format!("{KEYED}; INSERT INTO t VALUES (1, 'a')"))?;
     ensure!(collatrix.verdict(&url, to, 0)? == "safe");
+    let outside = "CREATE DATABASE outside COLLATE utf8mb4_general_ci; CREATE TABLE outside.c (s VARCHAR(9), FOREIGN KEY (s) REFERENCES scope.t (s))";
+    run_all(server, outside)?;
+    ensure!(
+        collatrix
+            .text(&["migrate", "--db", &url, "--to", to], 1)?
+            .contains("parent of outside.c")
+    );
+    server.execute("DROP DATABASE outside")?;
     // Two floats that are printed alike, and two zeros that are not.
     run_all(
         server,

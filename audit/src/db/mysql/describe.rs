@@ -42,6 +42,19 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
             .defaults
             .insert(Some(database), format!("{dialect}:{collation}"));
     }
+    let outside = format!(
+        "SELECT referenced_table_schema, referenced_table_name, referenced_column_name, table_schema, table_name \
+         FROM information_schema.key_column_usage WHERE {} AND NOT {}",
+        in_scope("referenced_table_schema"),
+        in_scope("table_schema")
+    );
+    for [database, parent, column, other, child] in server.table(&outside)? {
+        schema.outside_keys.push((
+            Name::new(Some(&database), &parent),
+            column,
+            Name::new(Some(&other), &child),
+        ));
+    }
     // Turned into the connection's charset, a definition would have `?` for some characters.
     server.table::<0>("SET character_set_results = binary")?;
     let listed =

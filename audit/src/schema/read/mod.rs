@@ -84,6 +84,7 @@ impl Reader {
                 places: HashMap::new(),
                 code: Vec::new(),
                 attachments: HashMap::new(),
+                outside_keys: Vec::new(),
                 gaps: Vec::new(),
             },
             settings: Settings::default(),
@@ -272,6 +273,9 @@ impl Reader {
                     .for_each(|at| schema.tables[*at].has_heirs = true);
             }
             table::complete(&mut schema.tables[at], schema.dialect);
+            schema
+                .gaps
+                .extend(table::missing_columns(&schema.tables[at]));
         }
         let mut code = Vec::from_iter(self.code.into_values());
         code.sort_by_key(|(place, _)| *place);

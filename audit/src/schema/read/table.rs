@@ -4,6 +4,7 @@ use collatrix::Dialect;
 
 use super::constraint::is_constraint;
 use super::{Reader, TextClauses, partition};
+use crate::Gap;
 use crate::schema::{Column, Index, IndexKind, Name, Part, Storage, Table, Type};
 use crate::sql::{Cursor, is_mysql};
 
@@ -206,4 +207,22 @@ pub fn complete(table: &mut Table, dialect: Dialect) {
     if table.engine != "innodb" {
         table.foreign_keys.clear();
     }
+}
+
+/// An index on a column that is not there shows that the definition was misread.
+pub fn missing_columns(table: &Table) -> impl Iterator<Item = Gap> {
+    table.indexes.iter().filter_map(|index| {
+        // MariaDB's WITHOUT OVERLAPS follows the name of a period.
+        let mut names = index
+            .parts
+            .iter()
+            .filter(|part| part.operator.is_none())
+            .filter_map(|part| part.column.as_ref());
+        let missing = names.find(|name| table.column(name).is_none())?;
+        Some(Gap::on(
+            table,
+            &index.name,
+            format!("its column {missing} is not in the table"),
+        ))
+    })
 }

@@ -5,8 +5,11 @@
 //! kind or a changed answer. One error can hide another, so the rows of a finding that is borne out are
 //! deleted, by its own query, and the rest is tried again.
 
+mod maker;
 mod mysql;
+mod mysql_parts;
 mod postgres;
+mod postgres_parts;
 mod words;
 
 use std::collections::{BTreeMap, BTreeSet};

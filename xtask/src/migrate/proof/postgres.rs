@@ -1,4 +1,4 @@
-//! The proof's schemas for PostgreSQL.
+//! The proof's databases, programs and probes for PostgreSQL.
 
 use std::process::Command;
 
@@ -6,9 +6,10 @@ use anyhow::Result;
 use collatrix::Charset;
 use fastrand::Rng;
 
-use super::words::Dice;
-use super::{Case, Part, Subject, part_in};
-use crate::engines::{Postgres, Server};
+use super::maker::make;
+use super::postgres_parts::KINDS;
+use super::{Case, Subject, part_in};
+use crate::engines::{Engine, Postgres, Server};
 
 /// The last two are made in each database.
 const SOURCES: [&str; 5] = [
@@ -31,205 +32,6 @@ const SETUP: &str = "CREATE EXTENSION btree_gist; CREATE SCHEMA \"Odd\"; \
     CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false); \
     CREATE COLLATION bare (provider = icu, locale = 'und-u-ks-level1', deterministic = false)";
 
-fn text(word: &str) -> String {
-    format!("'{}'", word.replace('\'', "''"))
-}
-
-struct Maker<'a> {
-    dice: Dice<'a>,
-    from: &'static str,
-    prefix: String,
-    part: Part,
-}
-
-impl Maker<'_> {
-    /// Adds SQL, in which `#` stands for the prefix and `@` for the source's COLLATE.
-    fn add(&mut self, sql: &str) {
-        self.part.sql += &format!(
-            "{};\n",
-            sql.replace('#', &self.prefix).replace('@', self.from)
-        );
-    }
-
-    fn probe(&mut self, kinds: &'static str, sql: &str) {
-        self.part
-            .probes
-            .push((kinds, sql.replace('#', &self.prefix)));
-    }
-
-    fn fill(&mut self, table: &str, words: &[&str]) {
-        for (id, word) in words.iter().enumerate() {
-            self.add(&format!(
-                "INSERT INTO {table} (id, s) VALUES ({id}, {})",
-                text(word)
-            ));
-        }
-    }
-
-    /// `more` runs before there are rows.
-    fn table(&mut self, rest: &str, more: &str) {
-        let words = self.dice.words();
-        self.add(&format!(
-            "CREATE TABLE #t (id int PRIMARY KEY, {rest}); {more}"
-        ));
-        self.fill("#t", &words);
-    }
-
-    fn maybe_except(&mut self, column: &str) {
-        self.part.except = self
-            .dice
-            .chance(3)
-            .then(|| column.replace('#', &self.prefix));
-    }
-
-    fn keys(&mut self) {
-        let kind = self
-            .dice
-            .pick(&["text", "varchar(20)", "char(12)", "\"Odd\".#login"]);
-        let key = self.dice.pick(&[
-            "(s)",
-            "(n, s DESC)",
-            "(lower(s))",
-            "(s COLLATE \"C\")",
-            "((s || 'x'))",
-            "(left(s, 3))",
-            "(s) WHERE id > 1",
-            "(u, s) NULLS NOT DISTINCT",
-            "(n) WHERE s = 'anna'",
-            "(s) WHERE u IS NULL AND s NOT IN ('ab', 'öl')",
-            "(reverse(s))",
-            "(md5(s))",
-            "(s text_pattern_ops)",
-            "(s) INCLUDE (u)",
-        ]);
-        self.add("CREATE DOMAIN \"Odd\".#login AS text CHECK (VALUE <> '')");
-        let columns = format!(
-            "s {kind} @ NOT NULL DEFAULT 'it''s', n numeric DEFAULT 1.0, u varchar(9) @, \"odd \"\"name;\" text[] @"
-        );
-        self.table(&columns, &format!("CREATE UNIQUE INDEX #k ON #t {key}; ALTER TABLE #t ALTER s SET STORAGE MAIN; COMMENT ON COLUMN #t.s IS 'so'"));
-    }
-
-    fn exclusion(&mut self) {
-        let range = self.dice.pick(&[
-            "int4range(id, id + 1)",
-            "int4range(id, id + 2)",
-            "tsrange('2020-01-01'::timestamp + id * interval '1 day', NULL)",
-        ]);
-        self.add(&format!("CREATE TABLE #t (id int PRIMARY KEY, s text @, r {} GENERATED ALWAYS AS ({range}) STORED, EXCLUDE USING gist (s WITH =, r WITH &&))", range.split('(').next().unwrap_or_default()));
-        let words = self.dice.words();
-        self.fill("#t", &words);
-    }
-
-    fn foreign_key(&mut self) {
-        let (words, action) = (
-            self.dice.words(),
-            self.dice
-                .pick(&["", "ON DELETE CASCADE DEFERRABLE", "MATCH FULL"]),
-        );
-        self.add("CREATE TABLE #t (id int PRIMARY KEY, s text @ UNIQUE)");
-        self.add(&format!("CREATE TABLE #c (id int PRIMARY KEY, s varchar(20) @ CONSTRAINT #f REFERENCES #t (s) {action}); COMMENT ON CONSTRAINT #f ON #c IS 'so'"));
-        self.fill("#t", &words);
-        let children = Vec::from_iter(words.iter().map(|word| self.dice.vary(word)));
-        self.fill("#c", &children);
-        self.add(
-            "CREATE TABLE #pairs AS SELECT c.id, t.id AS parent FROM #c c JOIN #t t USING (s)",
-        );
-        self.probe("orphan", "SELECT c.id FROM #pairs p JOIN #c c USING (id) JOIN #t t ON t.id = parent WHERE c.s = t.s ORDER BY 1");
-        self.probe("orphan", "SELECT bool_or(c.s = t.s) FROM #t t, (SELECT upper(s COLLATE \"C\") AS big, s FROM #c) c WHERE c.big = 'PLAIN'");
-        if !self.from.is_empty() {
-            self.maybe_except("#c");
-        }
-    }
-
-    fn check(&mut self) {
-        let condition = self.dice.pick(&[
-            "s IN ('Gruß', 'anna', 'Öl', 'Åsa', 'ab', 'fin', 'plain')",
-            "s NOT IN ('asa', 'gruss', 'ol')",
-            "s <> ''",
-            "s NOT LIKE 'a%'",
-            "s BETWEEN 'A' AND 'q'",
-            "length(s) < 9 AND id + 1 > 0",
-            "s = lower(s)",
-            "s ~ '^[a-z]'",
-            "s <> u",
-            "s <> initcap(s)",
-        ]);
-        self.table(
-            "s varchar(20) @, u text @ DEFAULT 'ab'",
-            &format!("ALTER TABLE #t ADD CHECK ({condition})"),
-        );
-        self.maybe_except("#t.u");
-    }
-
-    fn family(&mut self) {
-        let words = self.dice.words();
-        let tables = self.dice.pick(&[
-            "CREATE TABLE #t (id int, s text @, n int DEFAULT 1, UNIQUE (n, s)) PARTITION BY LIST (n); CREATE TABLE #rest PARTITION OF #t DEFAULT",
-            "CREATE TABLE #t (id int PRIMARY KEY, s text @) PARTITION BY RANGE (id); CREATE TABLE #low PARTITION OF #t FOR VALUES FROM (0) TO (3); \
-             CREATE TABLE #rest PARTITION OF #t DEFAULT; CREATE UNIQUE INDEX ON #rest (s)",
-            "CREATE TABLE #t (id int, s text @) PARTITION BY LIST (s); CREATE TABLE #rest PARTITION OF #t DEFAULT",
-            "CREATE TABLE #t (id int PRIMARY KEY, s text @ CHECK (s <> 'ANNA')); CREATE TABLE #c (u text @, UNIQUE (s)) INHERITS (#t)",
-        ]);
-        self.add(tables);
-        self.fill("#t", &words);
-        self.fill("#c", &words);
-    }
-
-    fn generated(&mut self) {
-        let value = self.dice.pick(&["lower(s)", "id::text"]);
-        self.table(
-            &format!("s text @, g text @ GENERATED ALWAYS AS ({value}) STORED UNIQUE"),
-            "",
-        );
-        self.maybe_except("#t.s");
-    }
-
-    fn views(&mut self) {
-        self.table(
-            "s text @",
-            "CREATE TABLE #log (id int, s text @); INSERT INTO #log VALUES (1, 'plain')",
-        );
-        let condition = self.dice.pick(&[
-            "t.id >= 0",
-            "t.s LIKE 'p%'",
-            "t.s ILIKE 'P%'",
-            "t.s COLLATE \"default\" ~ '^p'",
-            "t.s = l.s",
-        ]);
-        self.add(&format!(
-            "CREATE VIEW \"Odd\".#v WITH (security_barrier) AS SELECT t.* FROM #t t, #log l WHERE {condition};\n\
-             CREATE MATERIALIZED VIEW #m AS SELECT id, s FROM \"Odd\".#v; CREATE INDEX #i ON #m (s);\n\
-             CREATE VIEW #top AS SELECT count(*) AS n FROM #m; ALTER VIEW #top OWNER TO pg_monitor;\n\
-             GRANT SELECT ON #m TO PUBLIC; GRANT UPDATE (s) ON \"Odd\".#v TO pg_monitor WITH GRANT OPTION;\n\
-             COMMENT ON VIEW #top IS 'it''s'; COMMENT ON COLUMN \"Odd\".#v.s IS 'so'; ALTER VIEW \"Odd\".#v ALTER s SET DEFAULT 'x';\n\
-             CREATE RULE #r AS ON INSERT TO \"Odd\".#v DO INSTEAD (INSERT INTO #log VALUES (NEW.id, NEW.s); DELETE FROM #log WHERE id < 0)"
-        ));
-        self.probe(
-            "code",
-            "SELECT s FROM \"Odd\".#v WHERE s = 'plain' COLLATE \"C\"",
-        );
-        self.probe("code", "SELECT n >= 0 FROM #top");
-        self.maybe_except("#log");
-    }
-
-    fn routines(&mut self) {
-        self.table("s text @", "");
-        let test = self.dice.pick(&["= 'x'", "ILIKE 'x%'"]);
-        match self.dice.rng.usize(..4) {
-            0 => self.add(&format!("CREATE FUNCTION #f() RETURNS bigint LANGUAGE sql AS $$ SELECT count(*) FROM #t WHERE s {test} $$")),
-            1 => self.add("CREATE FUNCTION #f() RETURNS bigint LANGUAGE sql BEGIN ATOMIC SELECT 1; SELECT count(s) FROM #t; END"),
-            2 => self.add("ALTER TABLE #t ENABLE ROW LEVEL SECURITY; CREATE POLICY #p ON #t FOR SELECT TO pg_monitor USING (s <> 'x')"),
-            _ => self.add(&format!(
-                "CREATE FUNCTION #g() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF NEW.s {test} THEN RETURN NULL; END IF; RETURN NEW; END $$;\n\
-                 CREATE TRIGGER #on BEFORE UPDATE OF s ON #t FOR EACH ROW WHEN (NEW.s <> '') EXECUTE FUNCTION #g();\n\
-                 ALTER TABLE #t ENABLE ALWAYS TRIGGER #on; COMMENT ON TRIGGER #on ON #t IS 'so'"
-            )),
-        }
-        self.probe("code", "SELECT #f()");
-        self.probe("code", "UPDATE #t SET s = s");
-    }
-}
-
 impl Subject for Postgres {
     fn server(&mut self) -> &mut dyn Server {
         self
@@ -240,36 +42,10 @@ impl Subject for Postgres {
             SOURCES[rng.usize(..SOURCES.len())],
             TARGETS[rng.usize(..TARGETS.len())].to_owned(),
         );
-        let part = |at| {
-            let dice = Dice {
-                is_tricky: rng.usize(..5) < 3,
-                rng,
-                charset: Charset::utf8(),
-            };
-            let mut maker = Maker {
-                dice,
-                from,
-                prefix: format!("p{at}_"),
-                part: Part::default(),
-            };
-            let all = [
-                Maker::keys,
-                Maker::keys,
-                Maker::keys,
-                Maker::exclusion,
-                Maker::foreign_key,
-                Maker::check,
-                Maker::family,
-                Maker::generated,
-                Maker::views,
-                Maker::routines,
-            ];
-            maker.dice.pick(&all)(&mut maker);
-            maker.part
-        };
+
         Case {
             database: SETUP.to_owned(),
-            parts: (0..2).map(part).collect(),
+            parts: make(&KINDS, rng, Engine::Postgres15, Charset::utf8(), from),
             to,
         }
     }
