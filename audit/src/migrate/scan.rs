@@ -9,6 +9,9 @@ use crate::schema::{Table, Type};
 use crate::sources::{Cell, Field, Rows};
 use crate::{Observer, Result};
 
+/// Changes a value before the checks see it.
+type Adjust<'a> = &'a dyn Fn(&Field, &mut Cell<'_>);
+
 /// A check that looks at rows.
 pub trait RowCheck {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()>;
@@ -120,7 +123,7 @@ impl<'a, 'r> Reading<'a, 'r> {
     pub fn run(
         mut self,
         family: &[usize],
-        adjust: Option<&dyn Fn(&Field, &mut Cell<'_>)>,
+        adjust: Option<Adjust<'_>>,
         notes: &mut Notes,
     ) -> Result<Option<u64>> {
         let (schema, mut count, mut read) = (self.plan.schema, 0u64, Ok(()));

@@ -116,6 +116,7 @@ impl Subject for Mysql {
             "1062" => "collision",
             "1005" | "1822" | "3780" => "orphan",
             "1067" | "1300" | "1366" | "1977" => "unrepresentable",
+            "1918" => "unrepresentable code",
             "1071" | "1074" | "1118" | "1283" | "1709" | "3886" => "limit",
             "1291" => "members unrepresentable",
             "1493" | "1495" | "1526" | "3819" | "4025" => "constraint",
