@@ -72,6 +72,7 @@ pub fn run(
             let is_lost = rows
                 .server()
                 .is_some_and(|server| !server.database.is_alive());
+            notes.garbled.clear();
             notes.gaps.push(Gap::on(table, "", &error));
             errors.push(error.within(format_args!(
                 "{} {}",

@@ -15,7 +15,7 @@ use crate::input::Dump;
 use crate::schema::{Reader, Schema};
 use crate::sources::server::Server;
 use crate::sources::{Rows, dump};
-use crate::wording::{count, engine};
+use crate::wording::{a_few, count, engine};
 use crate::{Auditor, Error, Result, Source, Verdict, checks, db, script};
 
 /// What [`Auditor::migrate_database`] or [`Auditor::migrate_dump`] found.
@@ -113,6 +113,7 @@ struct Origin {
     server: String,
     source: String,
     error: Option<Error>,
+    lacks_routines: bool,
 }
 
 impl Auditor {
@@ -133,6 +134,7 @@ impl Auditor {
             server,
             source,
             error: database.check_visibility().err(),
+            lacks_routines: false,
         };
         let sends_hex =
             schema.dialect == Dialect::Postgres && !schema.encoding.is_some_and(is_utf8);
@@ -206,6 +208,7 @@ impl Auditor {
                 server,
                 source,
                 error,
+                lacks_routines: dumped.lacks_routines,
             },
             change,
         )
@@ -244,6 +247,21 @@ impl Auditor {
             .indexes
             .iter()
             .for_each(|index| summary.rows.add(&index.key.summary));
+        let reordered = notes
+            .indexes
+            .iter()
+            .filter(|index| index.key.summary.reordered_pairs > 0);
+        let reordered =
+            Vec::from_iter(reordered.map(|index| format!("{}.{}", index.table, index.index)));
+        if !reordered.is_empty() {
+            notes.caveats.push(format!(
+                "Stored values will sort in another order, as under {}.",
+                a_few(&reordered)
+            ));
+        }
+        if origin.lacks_routines {
+            notes.caveats.push("The dump was taken without --routines. Any that the database has are not judged, and the script does not mend them.".to_owned());
+        }
         let mut report = DatabaseReport {
             verdict: Verdict::of(
                 !notes.findings.is_empty(),

@@ -28,6 +28,8 @@ pub struct Dumped {
     pub rows: Store,
     /// Why it was not read to its end.
     pub error: Option<Error>,
+    /// Whether mysqldump wrote it, and was not asked for routines.
+    pub lacks_routines: bool,
 }
 
 struct Loader {
@@ -43,6 +45,7 @@ struct Loader {
     has_gap: bool,
     /// Whether there is any sign that rows were dumped.
     has_data: bool,
+    lacks_routines: bool,
 }
 
 pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) -> Dumped {
@@ -56,6 +59,7 @@ pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) 
         literals: Literals::new(Syntax::of(dialect), None),
         has_gap: false,
         has_data: false,
+        lacks_routines: false,
     };
     let mut lexing = DumpRewriter::new(catalog, dialect, dialect);
     if let Some(charset) = dump.charset() {
@@ -89,6 +93,7 @@ pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) 
         schema,
         rows,
         error: ending.err(),
+        lacks_routines: loader.lacks_routines,
     }
 }
 
@@ -199,6 +204,9 @@ fn charset(place: &Place<'_>) -> Charset {
 impl Listener for Loader {
     fn comment(&mut self, text: &str) {
         self.has_data |= text.contains("Dumping data for table") || text.contains("Data for Name:");
+        self.lacks_routines |=
+            text.starts_with("-- MySQL dump ") || text.starts_with("-- MariaDB dump ");
+        self.lacks_routines &= !text.starts_with("-- Dumping routines");
         let dialect = self.reader.schema.dialect;
         if let Some((_, version)) = text
             .split_once("Dumped from database version")

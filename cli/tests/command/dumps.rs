@@ -411,3 +411,21 @@ fn little_memory_gives_the_same_report() {
     assert_eq!(much["summary"]["collision_groups"], 4500);
     assert_eq!(much, little);
 }
+
+#[test]
+fn notes_tell_of_order_and_of_routines_that_were_left_out() {
+    let dump = |more: &str| {
+        format!(
+            "-- MySQL dump 10.13\n{}{more}-- Dump completed\n",
+            table("s varchar(9) UNIQUE", "(1,'œ'),(2,'z')")
+        )
+    };
+    run(MYSQL, dump(""))
+        .ends(0)
+        .says("another order, as under d.t.s")
+        .says("without --routines");
+    run(&format!("{MYSQL} --fail-on order"), dump("")).ends(1);
+    let notes =
+        report(MYSQL, dump("-- Dumping routines for database 'd'\n"))["caveats"].to_string();
+    assert!(!notes.contains("--routines"), "{notes}");
+}
