@@ -87,12 +87,11 @@ fn is_garbled(stored: &[char], repaired: &[char]) -> bool {
             '\u{370}'..='\u{6FF}' => has_neighbour,
             _ => false,
         };
-        // A word may end in an accented letter of its own case, before some punctuation.
-        let goes_on_word = before
-            .is_some_and(|c| c.is_alphabetic() && (own[0].is_lowercase() || c.is_uppercase()));
-        let is_natural = (goes_on_word
-            || own[0].is_lowercase() && own[0] != 'â' && own.len() > 1 && own[1] == '\u{A0}')
-            && own[0] != 'Â'
+        // A word may end in an accented letter of its own case, before some punctuation. Next to none
+        // ends in `â` or `Â`, with which garbled punctuation starts.
+        let may_end_word = own[0].is_lowercase() || before.is_some_and(char::is_uppercase);
+        let is_natural = may_end_word
+            && !"âÂ".contains(own[0])
             && own[1..].iter().all(|c| AFTER_A_WORD.contains(*c))
             && !(own[0] == 'Ã' && next.is_some_and(|c| c.is_alphabetic()));
         is_plausible && !is_natural
@@ -272,8 +271,8 @@ mod tests {
                 .into_owned()
         };
         for text in [
-            "Müller", "MÜLLER", "à", "voilà", "Łódź", "są", "Иван", "東京", "猫", "it’s", "😀",
-            "5 €", "©", "e\u{301}", "Việt",
+            "Müller", "MÜLLER", "à", "voilà", "Łódź", "są", "Иван", "東京", "猫", "it’s", "a→b",
+            "😀", "5 €", "©", "e\u{301}", "Việt",
         ] {
             assert_eq!(latin1().apply(&garble(text)).as_deref(), Some(text));
             assert_eq!(
