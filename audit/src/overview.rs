@@ -18,11 +18,12 @@ pub struct Overview<'a> {
 }
 
 fn meaning(verdict: Verdict, findings: usize, unjudged: usize, promise: &str) -> String {
+    let is_all_judged = unjudged == 0;
     let [findings, unjudged] = [findings, unjudged].map(|own| count(own as u64, "thing"));
     match verdict {
         Verdict::Safe => format!("Everything in scope was read and judged. {promise}"),
         Verdict::Incomplete => format!("Nothing was found, but {unjudged} could not be judged."),
-        Verdict::Findings if unjudged.starts_with('0') => {
+        Verdict::Findings if is_all_judged => {
             format!("{findings} will fail or change meaning.")
         }
         Verdict::Findings => {

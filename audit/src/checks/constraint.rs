@@ -1,15 +1,14 @@
 //! CHECK constraints that stored rows no longer meet.
 
-use super::{moving_fields, refused, values};
+use super::refused;
+use super::tally::Tally;
 use crate::expression::{Node, Value};
 use crate::migrate::Notes;
-use crate::migrate::offenders::{Namer, Offenders};
 use crate::migrate::plan::Side;
 use crate::migrate::scan::{Reading, RowCheck};
-use crate::schema::{Check, Table};
+use crate::schema::Check;
 use crate::sources::Cell;
-use crate::wording::count;
-use crate::{Finding, FindingKind, Result};
+use crate::{FindingKind, Result};
 
 pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
     let (plan, table, root) = (reading.plan, reading.table, reading.root);
@@ -24,64 +23,41 @@ pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
             notes,
         ) {
             let inputs = plan.inputs(root, &check.condition);
-            let (namer, shown) = (
-                Namer::new(reading, &inputs),
-                moving_fields(reading, &inputs),
-            );
-            reading.add(Violations {
-                table,
-                check,
-                node,
-                namer,
-                shown,
-                offenders: Offenders::new(table),
-                unknown: 0,
-            });
+            let tally = Tally::new(reading, &check.name, node, &inputs);
+            reading.add(Violations { check, tally });
         }
     }
 }
 
 struct Violations<'a> {
-    table: &'a Table,
     check: &'a Check,
-    node: Node,
-    namer: Namer,
-    shown: Vec<usize>,
-    offenders: Offenders<'a>,
-    unknown: u64,
+    tally: Tally<'a>,
 }
 
 impl RowCheck for Violations<'_> {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()> {
-        let after = self.node.value(row, Side::After);
+        let condition = &self.tally.expression;
+        let after = condition.value(row, Side::After);
         let failed_before = || {
-            !self.check.is_validated && self.node.value(row, Side::Before).truth() == Some(false)
+            !self.check.is_validated && condition.value(row, Side::Before).truth() == Some(false)
         };
         match after.truth() {
-            Some(false) if !failed_before() => {
-                _ = self.offenders.add(&self.namer, row, || {
-                    (values(row, &self.shown), String::new())
-                })
-            }
-            None if after != Value::Null && !self.node.stays(row) => self.unknown += 1,
+            Some(false) if !failed_before() => self.tally.add_wrong(row, String::new),
+            None if after != Value::Null => self.tally.add_unknown(row),
             _ => {}
         }
         Ok(())
     }
 
     fn finish(self: Box<Self>, notes: &mut Notes) -> Result<()> {
-        let (table, name) = (self.table, &self.check.name);
         let message = format!(
             "{} will fail CHECK ({})",
-            count(self.offenders.rows, "row"),
+            self.tally.wrong_rows(),
             self.check.condition.text
         );
         let fix = "Correct the rows, or change the check, before the move.";
-        self.offenders.report(
-            Finding::on(FindingKind::Constraint, table, name, message, fix),
-            notes,
-        );
-        notes.unknown_rows(table, name, self.unknown);
+        self.tally
+            .report(FindingKind::Constraint, message, fix, notes);
         Ok(())
     }
 }

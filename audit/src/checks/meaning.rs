@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use collatrix::{Collation, Dialect};
 
-use super::{ColumnText, moving_fields, refused, values};
+use super::tally::Tally;
+use super::{ColumnText, refused};
 use crate::expression::{Node, Value};
 use crate::migrate::Notes;
-use crate::migrate::offenders::{Namer, Offenders, select};
+use crate::migrate::offenders::{Offenders, select};
 use crate::migrate::plan::{Plan, Side};
 use crate::migrate::scan::{Reading, RowCheck};
-use crate::schema::{Column, Table};
+use crate::schema::Table;
 use crate::sources::Cell;
 use crate::sql::{Sql, quote};
 use crate::wording::{count, quoted};
@@ -174,48 +175,27 @@ pub fn add_generated(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
             notes,
         ) {
             let inputs = plan.inputs(root, sql);
-            let (namer, shown) = (
-                Namer::new(reading, &inputs),
-                moving_fields(reading, &inputs),
-            );
-            reading.add(Generated {
-                table,
-                column,
-                node,
-                namer,
-                shown,
-                offenders: Offenders::new(table),
-                unknown: 0,
-            });
+            let tally = Tally::new(reading, &column.name, node, &inputs);
+            reading.add(Generated { tally });
         }
     }
 }
 
 /// A generated column whose value changes.
 struct Generated<'a> {
-    table: &'a Table,
-    column: &'a Column,
-    node: Node,
-    namer: Namer,
-    shown: Vec<usize>,
-    offenders: Offenders<'a>,
-    unknown: u64,
+    tally: Tally<'a>,
 }
 
 impl RowCheck for Generated<'_> {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()> {
-        let both = Side::BOTH.map(|side| self.node.value(row, side));
+        let both = Side::BOTH.map(|side| self.tally.expression.value(row, side));
         if both.contains(&Value::Unknown) {
-            self.unknown += u64::from(!self.node.stays(row));
+            self.tally.add_unknown(row);
         } else if both[0] != both[1] {
             let [before, after] =
                 both.map(|value| value.into_cell().text().map_or("NULL".to_owned(), quoted));
-            self.offenders.add(&self.namer, row, || {
-                (
-                    values(row, &self.shown),
-                    format!("{before} becomes {after}"),
-                )
-            });
+            self.tally
+                .add_wrong(row, || format!("{before} becomes {after}"));
         }
         Ok(())
     }
@@ -223,20 +203,10 @@ impl RowCheck for Generated<'_> {
     fn finish(self: Box<Self>, notes: &mut Notes) -> Result<()> {
         let message = format!(
             "its generated value will change in {}",
-            count(self.offenders.rows, "row")
+            self.tally.wrong_rows()
         );
         let fix = "Correct the rows, or change the expression, before the move.";
-        self.offenders.report(
-            Finding::on(
-                FindingKind::Meaning,
-                self.table,
-                &self.column.name,
-                message,
-                fix,
-            ),
-            notes,
-        );
-        notes.unknown_rows(self.table, &self.column.name, self.unknown);
+        self.tally.report(FindingKind::Meaning, message, fix, notes);
         Ok(())
     }
 }

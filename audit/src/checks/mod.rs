@@ -11,6 +11,7 @@ mod members;
 mod mojibake;
 mod orphan;
 mod partition;
+mod tally;
 mod target;
 mod unrepresentable;
 
@@ -61,11 +62,11 @@ pub fn run(
         add_row_checks(&mut reading, family, &orphans, notes);
         let read = reading.run(family, None, notes).and_then(|count| {
             counts.extend(count.map(|count| (*root, count)));
-            mojibake::try_repair(
-                Reading::new(plan, change, observer, rows, family),
-                family,
-                notes,
-            )
+            if notes.garbled.is_empty() {
+                return Ok(());
+            }
+            let again = Reading::new(plan, change, observer, rows, family);
+            mojibake::try_repair(again, family, notes)
         });
         if let Err(error) = read {
             let (table, error) = (&schema.tables[*root], change.budget.explain(error));
@@ -74,24 +75,18 @@ pub fn run(
                 .is_some_and(|server| !server.database.is_alive());
             notes.garbled.clear();
             notes.gaps.push(Gap::on(table, "", &error));
-            errors.push(error.within(format_args!(
-                "{} {}",
-                if is_lost {
-                    "the connection was lost in"
-                } else {
-                    "cannot read"
-                },
-                table.name
-            )));
-            if let Some(last) = errors
-                .last_mut()
-                .filter(|last| is_lost || last.kind() == ErrorKind::TemporaryFile)
-            {
-                last.kind = if is_lost {
-                    ErrorKind::Connection
-                } else {
-                    last.kind
-                };
+            let what = if is_lost {
+                "the connection was lost in"
+            } else {
+                "cannot read"
+            };
+            let mut error = error.within(format_args!("{what} {}", table.name));
+            if is_lost {
+                error.kind = ErrorKind::Connection;
+            }
+            let must_stop = is_lost || error.kind() == ErrorKind::TemporaryFile;
+            errors.push(error);
+            if must_stop {
                 let unread = families
                     .keys()
                     .skip(done + 1)
@@ -207,13 +202,4 @@ fn values(row: &[Cell<'_>], fields: &[usize]) -> Vec<Option<String>> {
         .iter()
         .map(|field| row[*field].text().map(str::to_owned))
         .collect()
-}
-
-/// The places in a row of those of some columns that are stored and move.
-fn moving_fields(reading: &mut Reading<'_, '_>, columns: &[usize]) -> Vec<usize> {
-    let (plan, root, table) = (reading.plan, reading.root, reading.table);
-    let moving = columns
-        .iter()
-        .filter(|at| plan.moves(root, **at) && table.columns[**at].generated.is_none());
-    moving.map(|at| reading.column(*at, false)).collect()
 }

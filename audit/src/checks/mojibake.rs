@@ -181,7 +181,7 @@ pub fn try_repair(mut reading: Reading<'_, '_>, family: &[usize], notes: &mut No
         Notes::new(notes.dialect, &reading.change.budget),
         Vec::new(),
     );
-    for member in family.iter().filter(|_| !garbled.is_empty()) {
+    for member in family {
         reading.turn_to(*member);
         for index in reading
             .table

@@ -17,7 +17,7 @@ use crate::migrate::{Move, Notes};
 use crate::schema::{ForeignKey, IndexKind, Table};
 use crate::sources::Cell;
 use crate::sql::is_mysql;
-use crate::wording::count;
+use crate::wording::{count, quoted};
 use crate::{Error, Finding, FindingKind, Gap, Result};
 
 const PARENT: u8 = 0;
@@ -183,8 +183,8 @@ impl<'a> Orphans<'a> {
         let table = |link: &Link<'_>| &self.plan.schema.tables[link.ends[1].0];
         let mut offenders =
             Vec::from_iter(self.links.iter().map(|link| Offenders::new(table(link))));
-        // The keys after the move of the parents that are equal before it, and the first of those.
-        let (mut group, mut afters, mut first) = (Vec::new(), HashSet::new(), String::new());
+        // The keys after the move of the parents that are equal before it, and the last one's values.
+        let (mut group, mut afters, mut parent) = (Vec::new(), HashSet::new(), String::new());
         let mut take = |key: &[u8], mut record: &[u8], _| {
             let (Some((&end, own)), Some(after)) = (key.split_last(), take_part(&mut record))
             else {
@@ -197,14 +197,14 @@ impl<'a> Orphans<'a> {
             let mut texts = std::iter::from_fn(|| take_part(&mut record))
                 .map(|part| String::from_utf8_lossy(part).into_owned());
             if end == PARENT {
-                first = Vec::from_iter(texts.map(|text| crate::wording::quoted(&text))).join(", ");
+                parent = Vec::from_iter(texts.map(|text| quoted(&text))).join(", ");
                 afters.insert(after.to_vec());
             } else if !afters.is_empty() && !afters.contains(after) {
                 let link = own
                     .first_chunk()
                     .map_or(0, |bytes| u32::from_be_bytes(*bytes));
                 let row = (texts.next().unwrap_or_default(), texts.map(Some).collect());
-                offenders[link as usize].add_group([row], 1, format!("its parent is {first}"));
+                offenders[link as usize].add_group([row], 1, format!("its parent is {parent}"));
             }
             Ok(())
         };

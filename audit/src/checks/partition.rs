@@ -4,16 +4,15 @@ use std::cmp::Ordering;
 
 use collatrix::{Collation, Dialect};
 
-use super::{moving_fields, refused, values};
+use super::refused;
+use super::tally::Tally;
 use crate::expression::{Node, Value, text_literal};
 use crate::migrate::Notes;
-use crate::migrate::offenders::{Namer, Offenders};
 use crate::migrate::plan::Side;
 use crate::migrate::scan::{Reading, RowCheck};
 use crate::schema::{Partitioning, Table};
 use crate::sources::Cell;
 use crate::sql::Sql;
-use crate::wording::count;
 use crate::{Example, Finding, FindingKind, Gap, Result};
 
 const PART: &str = "partitioning";
@@ -59,18 +58,10 @@ pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
     let sql = Sql::new(choice(own), plan.schema.dialect);
     if let Some(node) = refused(Node::of_value(reading, &sql, None), table, PART, notes) {
         let inputs = Vec::from_iter(own.key.iter().flat_map(|sql| plan.inputs(root, sql)));
-        let (namer, shown) = (
-            Namer::new(reading, &inputs),
-            moving_fields(reading, &inputs),
-        );
+        let tally = Tally::new(reading, PART, node, &inputs);
         reading.add(Strays {
-            table,
             partitioning: own,
-            node,
-            namer,
-            shown,
-            offenders: Offenders::new(table),
-            unknown: 0,
+            tally,
         });
     }
 }
@@ -180,14 +171,10 @@ fn check_bounds(
     }
 }
 
+/// Rows that will belong to another partition than the one they are in.
 struct Strays<'a> {
-    table: &'a Table,
     partitioning: &'a Partitioning,
-    node: Node,
-    namer: Namer,
-    shown: Vec<usize>,
-    offenders: Offenders<'a>,
-    unknown: u64,
+    tally: Tally<'a>,
 }
 
 impl RowCheck for Strays<'_> {
@@ -199,22 +186,15 @@ impl RowCheck for Strays<'_> {
                 .and_then(|number| self.partitioning.partitions.get(number.checked_sub(1)?));
             own.map_or("none", |own| &own.name)
         };
-        match Side::BOTH.map(|side| self.node.value(row, side)) {
+        match Side::BOTH.map(|side| self.tally.expression.value(row, side)) {
             [Value::Number(before), Value::Number(after)] if before != after => {
-                let explain = || {
-                    (
-                        values(row, &self.shown),
-                        format!(
-                            "it is in {}, and will belong to {}",
-                            name(&before),
-                            name(&after)
-                        ),
-                    )
-                };
-                self.offenders.add(&self.namer, row, explain);
+                let [before, after] = [name(&before), name(&after)];
+                self.tally.add_wrong(row, || {
+                    format!("it is in {before}, and will belong to {after}")
+                });
             }
             [Value::Number(_), Value::Number(_)] => {}
-            _ => self.unknown += u64::from(!self.node.stays(row)),
+            _ => self.tally.add_unknown(row),
         }
         Ok(())
     }
@@ -222,14 +202,11 @@ impl RowCheck for Strays<'_> {
     fn finish(self: Box<Self>, notes: &mut Notes) -> Result<()> {
         let message = format!(
             "{} will fall outside the bounds of their partition",
-            count(self.offenders.rows, "row")
+            self.tally.wrong_rows()
         );
         let fix = "Correct the rows, or reorganize the partitions, before the move.";
-        self.offenders.report(
-            Finding::on(FindingKind::Constraint, self.table, PART, message, fix),
-            notes,
-        );
-        notes.unknown_rows(self.table, PART, self.unknown);
+        self.tally
+            .report(FindingKind::Constraint, message, fix, notes);
         Ok(())
     }
 }

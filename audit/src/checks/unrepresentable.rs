@@ -78,9 +78,7 @@ pub fn add(reading: &mut Reading<'_, '_>, text: &Rc<ColumnText>) {
     if let Some(own) = plan.column(reading.root, text.at) {
         let [source, target] = own.collations.each_ref().map(Repertoire::of);
         let is_unlabelled = reading.change.assume.is_none()
-            && (is_raw(source.charset)
-                || plan.schema.dialect == Dialect::Postgres
-                    && plan.schema.encoding.is_some_and(is_raw));
+            && (is_raw(source.charset) || plan.schema.raw_encoding().is_some());
         let [lost, invalid] = [(); 2].map(|()| Offenders::new(table));
         reading.add(Losses {
             table,

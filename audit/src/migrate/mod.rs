@@ -136,7 +136,7 @@ impl KeyReport {
         spool: &Spool,
         mut look: impl FnMut(&mut KeyFinding),
     ) -> Result<Self> {
-        // KeyFindings come kind by kind, so those of one kind lie side by side.
+        // Findings come kind by kind, so those of one kind lie side by side.
         let (start, mut lengths) = (spool.end()?, [0; 4]);
         let summary = migration.finish(|mut finding| {
             look(&mut finding);

@@ -211,8 +211,7 @@ impl<'a> Plan<'a> {
                 .map_err(|error| error.to_string())
         };
         let mut source = open(name)?;
-        let is_unlabelled =
-            is_raw(source.info().charset()) || is_postgres && schema.encoding.is_some_and(is_raw);
+        let is_unlabelled = is_raw(source.info().charset()) || schema.raw_encoding().is_some();
         let name = assumed.filter(|_| is_unlabelled).unwrap_or(name);
         let mut target = None;
         if is_chosen {
@@ -370,15 +369,15 @@ impl<'a> Plan<'a> {
     pub fn collation_sql(&self, collation: &Collation) -> (String, Option<String>) {
         let info = collation.info();
         let (name, create) = collation_sql(info).unwrap_or((info.bare_name().to_owned(), None));
+        if self.target != Dialect::Postgres && !self.is_in_place || is_mysql(self.target) {
+            return (name, create);
+        }
         let first = self
             .schema
             .tables
             .first()
             .and_then(|table| table.name.schema.as_deref());
         match (self.own_name(collation), create) {
-            _ if self.target != Dialect::Postgres && !self.is_in_place || is_mysql(self.target) => {
-                (name, collation_sql(info).ok().and_then(|sql| sql.1))
-            }
             (Some(own), _) => (own.sql(self.target), None),
             // It goes in a schema that is known to be there.
             (None, Some(create)) if self.is_in_place => {

@@ -1,7 +1,6 @@
 //! Reads a table once, and shows each row to all the checks that want it.
 
 use collatrix::Dialect;
-use collatrix::internal::charset::is_raw;
 
 use super::plan::{Plan, Side};
 use super::{Move, Notes};
@@ -102,9 +101,9 @@ impl<'a, 'r> Reading<'a, 'r> {
             .map(|own| own.collations[Side::Before as usize].info().charset());
         // SQL_ASCII's bytes have no meaning, unless the user has given them one.
         let schema = self.plan.schema;
-        let unlabelled = schema.encoding.filter(|own| {
-            schema.dialect == Dialect::Postgres && is_raw(*own) && self.change.assume.is_none()
-        });
+        let unlabelled = schema
+            .raw_encoding()
+            .filter(|_| self.change.assume.is_none());
         let charset = charset.map(|own| unlabelled.unwrap_or(own));
         let has_spellings = match self.table.columns[at].kind {
             Type::Number => schema.dialect == Dialect::Firebird,

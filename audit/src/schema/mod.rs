@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use collatrix::audit::Nulls;
+use collatrix::internal::charset::is_raw;
 use collatrix::{Charset, Dialect};
 
 pub use self::read::{Reader, Settings, TextClauses};
@@ -250,6 +251,12 @@ pub struct Code {
 impl Schema {
     pub fn table(&self, name: &Name) -> Option<(usize, &Table)> {
         self.places.get(name).map(|at| (*at, &self.tables[*at]))
+    }
+
+    /// The encoding, if it is PostgreSQL's SQL_ASCII, which does not say what any column's bytes mean.
+    pub fn raw_encoding(&self) -> Option<Charset> {
+        self.encoding
+            .filter(|own| self.dialect == Dialect::Postgres && is_raw(*own))
     }
 
     /// The default collation where a table or a routine lives.

@@ -121,7 +121,8 @@ pub fn write(script: &mut Script<'_>) {
         .for_each(|(at, sql)| recreate(script, &plan.schema.code[*at], sql));
 }
 
-/// An older key may have none, and MySQL 8.4 makes no such key unless it is told to.
+/// Whether a unique index has just the parent's columns of a foreign key. Older servers did not ask
+/// for one, but MySQL 8.4 by default refuses to add a foreign key without it.
 fn has_unique_parent(plan: &Plan<'_>, link: &Link<'_>) -> bool {
     let (parent, columns) = (&plan.schema.tables[link.ends[0].0], &link.ends[0].1);
     let places = |index: &Index| {

@@ -21,8 +21,6 @@ pub struct Place<'a> {
     pub session: &'a Session,
     /// The MySQL or MariaDB that the header names.
     pub server: Option<Server>,
-    /// Whether a program wrote the dump.
-    pub has_header: bool,
 }
 
 /// Is told what a dump holds, in order.
@@ -87,7 +85,6 @@ impl Reader<'_> {
             charset: self.session.charset().or(self.encoding),
             session: &self.session,
             server: self.comments.server,
-            has_header: self.comments.has_header(),
         };
         match self
             .listener

@@ -164,8 +164,7 @@ fn failed(verb: &str, cause: &io::Error) -> Error {
     )
 }
 
-/// Appends a number in LEB128.
-/// Appends a number, seven bits to a byte.
+/// Appends a number in LEB128: seven bits to a byte.
 #[inline]
 pub fn push_number(mut number: u64, bytes: &mut Vec<u8>) {
     while number >= 0x80 {

@@ -67,7 +67,7 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
             let all = reach.iter().flat_map(|at| mentions.bodies[*at].texts());
             sure.flatten()
                 .or_else(|| search.possible(all))
-                .or_else(|| dynamic(plan).filter(|_| is_dynamic))
+                .or_else(|| is_dynamic.then(|| dynamic(plan)).flatten())
         };
         match trouble {
             Some(Trouble::Sure(message, fix, sql)) => {

@@ -1,6 +1,6 @@
 //! The limits of PostgreSQL, which are on each value and not on a definition.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use collatrix::Charset;
 
@@ -177,10 +177,8 @@ impl RowCheck for Entries<'_> {
 /// Fewer bytes than PostgreSQL's compression leaves. That only replaces repeats, at two bytes each
 /// at the least, and is not used unless it saves a quarter.
 fn least_compressed(bytes: &[u8]) -> usize {
-    let mut seen = HashMap::new();
-    let repeats = bytes
-        .windows(3)
-        .map(|three| seen.insert(three, ()).is_some());
+    let mut seen = HashSet::new();
+    let repeats = bytes.windows(3).map(|three| !seen.insert(three));
     let (mut size, mut was_repeat) = (0, false);
     for is_repeat in repeats {
         size += usize::from(!is_repeat || !was_repeat);
