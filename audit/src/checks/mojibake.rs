@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use collatrix::Charset;
 use collatrix::internal::charset::is_raw;
+use collatrix::{Charset, Dialect};
 
 use super::{ColumnText, collision};
 use crate::migrate::Notes;
@@ -34,6 +34,16 @@ impl Repair {
             Charset::named("mysql:latin1").ok()?
         };
         Some(Self { misread_as })
+    }
+
+    /// The charset into which the server's SQL would convert the text, to get its bytes back.
+    fn charset_in(self, dialect: Dialect) -> Option<Charset> {
+        if dialect != Dialect::Postgres {
+            return Some(self.misread_as);
+        }
+        // Unlike MySQL's latin1, this has no character for five bytes.
+        let name = self.misread_as.bare_name().replace("latin1", "WIN1252");
+        Charset::named(&format!("postgres:{name}")).ok()
     }
 
     /// The text that was meant, however often it was encoded.
@@ -109,6 +119,7 @@ pub fn add(reading: &mut Reading<'_, '_>, text: &Rc<ColumnText>) {
             text: text.clone(),
             charset,
             repair,
+            repairing_charset: repair.charset_in(reading.plan.schema.dialect),
             offenders: Offenders::new(table),
         });
     }
@@ -119,6 +130,9 @@ struct Garbled<'a> {
     text: Rc<ColumnText>,
     charset: Charset,
     repair: Repair,
+    /// The charset, while one conversion into it has repaired every garbled row. On a row that it
+    /// does not repair, PostgreSQL fails, and MySQL may store NULL without an error.
+    repairing_charset: Option<Charset>,
     offenders: Offenders<'a>,
 }
 
@@ -127,11 +141,15 @@ impl RowCheck for Garbled<'_> {
     fn take(&mut self, row: &[Cell<'_>]) -> Result<()> {
         if let Some(text) = self.text.cell(row).text()
             && let Some(repaired) = self.repair.apply(text)
-            && let Some(example) = self.offenders.add(&self.text.namer, row, || {
-                (vec![Some(text.to_owned())], String::new())
-            })
         {
-            example.repaired = Some(repaired.chars().take(1000).collect());
+            self.repairing_charset = self.repairing_charset.filter(|own| {
+                own.encode(text)
+                    .is_ok_and(|bytes| *bytes == *repaired.as_bytes())
+            });
+            let explain = || (vec![Some(text.to_owned())], String::new());
+            if let Some(example) = self.offenders.add(&self.text.namer, row, explain) {
+                example.repaired = Some(repaired.chars().take(1000).collect());
+            }
         }
         Ok(())
     }
@@ -150,18 +168,19 @@ impl RowCheck for Garbled<'_> {
             true => format!("UTF-8 is stored as {misread_as} in {rows}, and will stay garbled"),
             false => format!("UTF-8 is encoded twice in {rows}, and will stay garbled"),
         };
-        let repair = match dialect {
+        let expression = |charset: &str| match dialect {
             _ if is_mysql(dialect) => {
-                format!("CONVERT(CAST(CONVERT({name} USING {misread_as}) AS BINARY) USING utf8mb4)")
+                format!("CONVERT(CAST(CONVERT({name} USING {charset}) AS BINARY) USING utf8mb4)")
             }
-            collatrix::Dialect::Postgres => format!(
-                "convert_from(convert_to({name}, '{}'), 'UTF8')",
-                misread_as.replace("latin1", "WIN1252")
-            ),
+            Dialect::Postgres => format!("convert_from(convert_to({name}, '{charset}'), 'UTF8')"),
             _ => "its bytes read as UTF8".to_owned(),
         };
+        let repair = match self.repairing_charset {
+            Some(own) => format!("set it to {}", expression(own.bare_name())),
+            None => "set it to the text that was meant, as the examples show. Do not convert them all in SQL: in some, that would fail, lose the value or leave it garbled.".to_owned(),
+        };
         let fix = format!(
-            "Correct the application's connection charset. In those rows, once the column can hold the result, set it to {repair}"
+            "Correct the application's connection charset. In those rows, once the column can hold the result, {repair}"
         );
         notes
             .garbled

@@ -98,6 +98,33 @@ fn each_kind_is_found_in_mysql_and_its_harmless_twin_is_not() {
 }
 
 #[test]
+fn a_repair_in_sql_is_advised_only_if_it_is_right_for_every_row() {
+    // Whether the conversion gives the text that was meant, on MySQL 8.4 and on PostgreSQL 15.
+    for (stored, is_right) in [
+        ("cafÃ© â‚¬", [true, true]),
+        ("MÃ\u{81}LAGA", [true, false]),
+        ("itâ\u{80}\u{99}s", [false, false]),
+        ("cafÃƒÂ©", [false, false]),
+    ] {
+        let rows = format!("(1,'{stored}'),(2,'MÃ¼ller')");
+        let postgres = format!("CREATE TABLE t (id int, s text);\nINSERT INTO t VALUES {rows};\n");
+        let fixes = [
+            report(MYSQL, table("s varchar(20)", &rows)),
+            report(CASELESS, postgres),
+        ]
+        .map(|report| {
+            assert_eq!(report["findings"][0]["kind"], "mojibake", "{report}");
+            report["findings"][0]["fix"].as_str().unwrap().to_owned()
+        });
+        let is_advised = [
+            fixes[0].contains("CONVERT(`s` USING latin1)"),
+            fixes[1].contains("convert_to(\"s\", 'WIN1252')"),
+        ];
+        assert_eq!(is_advised, is_right, "{stored}: {fixes:?}");
+    }
+}
+
+#[test]
 fn definitions_are_judged() {
     let latin1 = |columns: &str, options: &str| {
         table(columns, "(1,'a')").replace(
