@@ -6,8 +6,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::Bench;
 use super::Outcome::{self, Connects, Refused};
+use super::{Bench, SECRET};
 use crate::engines::{NOBODY, install};
 
 const SETTINGS: &str = "\
@@ -18,7 +18,10 @@ const SETTINGS: &str = "\
 [numbered]\nsubjectAltName = IP:127.0.0.1
 [for_clients]\nextendedKeyUsage = clientAuth
 [ca]\ndefault_ca = lists
-[lists]\ndatabase = index.txt\ncrlnumber = crlnumber\ndefault_md = sha256\ndefault_crl_days = 2\n";
+[lists]\ndatabase = index.txt\ncrlnumber = crlnumber\ndefault_md = sha256\ndefault_crl_days = 2
+[unnumbered]\ndatabase = index.txt\ndefault_md = sha256\ndefault_crl_days = 2\n";
+
+const PSS: &str = "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:digest";
 
 /// Each file's name, its key, its common name, its issuer, and more for `openssl x509`. One with no
 /// issuer signs itself, and one with no extensions is of X.509 version 1.
@@ -64,6 +67,8 @@ const CERTIFICATES: &[[&str; 5]] = &[
     ["strayed", "rsa2", "shop.test", "fenced", ""],
     ["wild", "rsa2", "*.shop.test", "ours", ""],
     ["client", "p256", "certified", "ours", ""],
+    ["client521", "p521", "certified", "ours", ""],
+    ["pss", "rsa2", "localhost", "ours", PSS],
 ];
 
 /// A server's certificate, the root to trust, the host, and what a full check comes to.
@@ -103,7 +108,8 @@ pub const SERVED: &[(&str, &str, &str, Outcome)] = &[
     ),
 ];
 
-/// Makes `NAME.crt` and `NAME.key` for each, `revoked.crl`, which revokes `server`, and `empty.crl`.
+/// Makes `NAME.crt` and `NAME.key` for each; `locked.key`, which is `client.key` under a passphrase;
+/// `revoked.crl`, which revokes `server`; `empty.crl`; and `v1.crl`, which is empty and of version 1.
 pub fn make(bench: &Bench<'_>) -> Result<()> {
     install::debian(&["openssl"])?;
     let openssl = |arguments: &str| {
@@ -157,7 +163,11 @@ pub fn make(bench: &Bench<'_>) -> Result<()> {
             std::os::unix::fs::chown(bench.home().join(format!("{name}.key")), Some(NOBODY), None)?;
         }
     }
+    openssl(&format!(
+        "pkey -in p256 -aes128 -passout pass:{SECRET} -out locked.key"
+    ))?;
     for step in [
+        "-gencrl -name unnumbered -out v1.crl",
         "-gencrl -out empty.crl",
         "-revoke server.crt",
         "-gencrl -out revoked.crl",

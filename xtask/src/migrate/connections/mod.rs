@@ -33,6 +33,8 @@ enum Outcome {
     Refused(&'static str),
     /// The client connects, and Collatrix declines on purpose.
     Declined(&'static str),
+    /// The client is refused, and Collatrix connects on purpose.
+    Admitted,
 }
 
 /// Runs both programs in one home folder, which has the certificates.
@@ -92,6 +94,7 @@ impl Bench<'_> {
         let database = format!("database {}", theirs.lines().next().unwrap_or_default());
         let is_right = match (expected, their_status == Some(0), status) {
             (Outcome::Connects, true, Some(0)) => ours.contains(&database),
+            (Outcome::Admitted, false, Some(0)) => true,
             (Outcome::Refused(words), false, Some(2))
             | (Outcome::Declined(words), true, Some(2)) => ours.contains(words),
             _ => false,
@@ -111,10 +114,11 @@ impl Bench<'_> {
         let tried = self.tried.take();
         let count = |is_it: fn(&&Outcome) -> bool| tried.iter().filter(is_it).count();
         println!(
-            "beside {client}: both connect in {} cases, both are refused in {}, and Collatrix declines {}",
+            "beside {client}: both connect in {} cases, both are refused in {}, only the client connects in {}, and only Collatrix in {}",
             count(|own| matches!(own, Outcome::Connects)),
             count(|own| matches!(own, Outcome::Refused(_))),
             count(|own| matches!(own, Outcome::Declined(_))),
+            count(|own| matches!(own, Outcome::Admitted)),
         );
         assert!(tried.len() >= fewest, "cases have gone missing");
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::Outcome::{self, Connects, Declined, Refused};
+use super::Outcome::{self, Admitted, Connects, Declined, Refused};
 use super::certificates::SERVED;
 use super::{Bench, TABLE, free_port, silent_port};
 use crate::engines::{Engine, Postgres, Server, install};
@@ -110,6 +110,7 @@ const MODES: &[Case<'_>] = &[
     ("", "postgres://trusted@localhost/shop?hostaddr=127.0.0.1&sslmode=verify-full&sslrootcert=ours.crt", Connects),
     ("", "postgres://trusted@<tcp>/shop?sslmode=verify-ca&sslrootcert=ours.crt&sslcrl=empty.crl", Connects),
     ("", "postgres://trusted@<tcp>/shop?sslmode=verify-ca&sslrootcert=ours.crt&sslcrl=revoked.crl", Refused("revoked")),
+    ("", "postgres://trusted@<tcp>/shop?sslmode=verify-ca&sslrootcert=ours.crt&sslcrl=v1.crl", Declined("version 2")),
     (PASSWORD, "postgres://secure@<tcp>/shop?channel_binding=require", Connects),
     (PASSWORD, "postgres://secure@<tcp>/shop?channel_binding=disable", Connects),
     (PASSWORD, "postgres://ann@<tcp>/shop?channel_binding=require&sslmode=disable", Refused("channel binding")),
@@ -120,6 +121,8 @@ const MODES: &[Case<'_>] = &[
     ("", "postgres://certified@<tcp>/shop?sslcert=client.crt&sslkey=server.key", Refused("not the private key")),
     ("", "postgres://certified@<tcp>/shop?sslcert=client.crt&sslkey=public.key&sslmode=require", Refused("chmod 600")),
     (PASSWORD, "postgres://ann@<tcp>/shop?sslcert=client.crt&sslkey=public.key", Connects),
+    ("", "postgres://certified@<tcp>/shop?sslcert=client.crt&sslkey=locked.key&sslpassword=sesame", Declined("passphrase")),
+    ("", "postgres://certified@<tcp>/shop?sslcert=client521.crt&sslkey=client521.key", Declined("P-384")),
 ];
 
 /// With the root, the certificate and the key in `~/.postgresql`.
@@ -239,6 +242,8 @@ pub fn verify(bench: &Bench<'_>) -> Result<()> {
 fn verify_certificates(cases: &mut Cases<'_>) -> Result<()> {
     let own = [
         ("v1-ip", "ours", "127.0.0.1", Connects),
+        ("chained", "middle", "localhost", Admitted),
+        ("pss", "ours", "localhost", Connects),
         ("wild", "ours", "db.shop.test", Connects),
         ("wild", "ours", "a.db.shop.test", Refused("is not for")),
         (
@@ -270,9 +275,15 @@ fn verify_certificates(cases: &mut Cases<'_>) -> Result<()> {
     }
     cases.set(&[("ssl_groups", "secp521r1")])?;
     cases.run(&[(PASSWORD, bound, Connects), (PASSWORD, &older, Connects)])?;
-    cases.serve("curved512")?;
-    cases.run(&[(PASSWORD, bound, Declined("channel binding"))])?;
+    for certificate in ["pss", "curved512"] {
+        cases.serve(certificate)?;
+        cases.run(&[(PASSWORD, bound, Declined("channel binding"))])?;
+    }
     cases.set(&[("ssl_max_protocol_version", "TLSv1.2")])?;
-    let newer = "postgres://trusted@<tcp>/shop?sslmode=require&ssl_min_protocol_version=TLSv1.3";
-    cases.run(&[("", newer, Refused("TLS handshake"))])
+    let newer = "postgres://ann@<tcp>/shop?ssl_min_protocol_version=TLSv1.3";
+    let required = format!("{newer}&sslmode=require");
+    cases.run(&[
+        (PASSWORD, &required, Refused("TLS handshake")),
+        (PASSWORD, newer, Declined("TLS handshake")),
+    ])
 }
