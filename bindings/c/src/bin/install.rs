@@ -61,7 +61,11 @@ fn install(prefix: &Path) -> Result<(), String> {
         ("libcollatrix_c.so", SONAME),
     ] {
         let from = built.join(from);
-        from.metadata().map_err(at(&from))?;
+        // `cargo install` keeps the program, and throws the libraries away.
+        from.metadata().map_err(|cause| {
+            let cause = at(&from)(cause);
+            format!("{cause}\nthe installer needs the libraries that Cargo builds with it\n{USAGE}")
+        })?;
         put(&prefix.join("lib").join(to), |draft| {
             fs::copy(&from, draft).map(drop)
         })?;
