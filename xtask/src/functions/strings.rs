@@ -158,7 +158,7 @@ pub fn ask(
         if engine.dialect() == Dialect::Postgres
             && gives_text
             && extent == Extent::Full
-            && !function.contains("pl")
+            && !["replace", "split_part"].contains(&function)
         {
             pairs.extend(
                 repertoire
@@ -258,6 +258,24 @@ fn answer(
 }
 
 impl Batch {
+    /// Whether `LOCATE` under `gb18030_chinese_ci` has stopped at as many bytes as the needle has,
+    /// but another number of characters. The server's `=` then overlooks the end of the longer,
+    /// which is not transitive, so the library cannot follow.
+    fn is_mistaken_for_equal(&self, subject: &Subject, (arguments, answer): &Answer) -> bool {
+        if subject.name() != "mysql:gb18030_chinese_ci" || !self.function.starts_with("position") {
+            return false;
+        }
+        let ((text, needle, _), charset) = (arguments, subject.collation.info().charset());
+        let bytes = |text: &str| charset.encode(text).map_or(0, |own| own.len());
+        let place = answer.as_ref().and_then(|own| own.parse::<usize>().ok());
+        place
+            .and_then(|own| own.checked_sub(1))
+            .is_some_and(|start| {
+                let found = text.chars().skip(start).take(needle.chars().count());
+                bytes(&String::from_iter(found)) != bytes(needle)
+            })
+    }
+
     /// Prints some of the cases on which the library differs in either form, and counts them all.
     pub fn check(&self, subject: &Subject) -> usize {
         let differs = |(arguments, expected): &Answer| {
@@ -267,14 +285,11 @@ impl Batch {
                 self.function
             ))
         };
-        let mut wrong = Vec::from_iter(self.cases.iter().filter_map(differs));
+        let is_judged = |case: &&Answer| !self.is_mistaken_for_equal(subject, case);
+        let mut wrong = Vec::from_iter(self.cases.iter().filter(is_judged).filter_map(differs));
         wrong.sort_by_key(String::len);
         for line in wrong.iter().take(3) {
             println!("{} ({} differ): {line}", subject.name(), wrong.len());
-        }
-        // This search is `approximate`: `LOCATE` uses the server's `=`, which is not transitive.
-        if subject.name() == "mysql:gb18030_chinese_ci" && self.function.starts_with("position") {
-            return 0;
         }
         wrong.len()
     }
