@@ -5,7 +5,10 @@ mod checks;
 use fastrand::Rng;
 
 /// Inputs on which a check once failed.
-const FOUND: &[(&str, &[u8])] = &[];
+const FOUND: &[(&str, &[u8])] = &[(
+    "packets",
+    b"\x2F\x0A8\0\x01\0\0\0twenty b\0\xFF\xF7-\x02\0\xFF\xDF\x80\0\0\0\0\0\0\0\0\0\0ytes of salt\0",
+)];
 
 fn mutate(rng: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
     let mut input = seeds[rng.usize(..seeds.len())].clone();

@@ -57,7 +57,7 @@ pub mod wording;
 /// What the fuzzer needs. It is no part of the stable interface either.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::db::read_address;
+    pub use crate::db::fuzzing::{ask_mysql, read_address, trusts};
     pub use crate::upgrade::Node;
 }
 

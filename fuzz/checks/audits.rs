@@ -1,4 +1,4 @@
-//! The checks of what reads users' files and servers' answers.
+//! The checks of what reads users' files and PostgreSQL's catalog.
 
 use std::io::{Cursor, Write};
 

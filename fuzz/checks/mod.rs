@@ -3,9 +3,11 @@
 
 mod audits;
 mod library;
+mod servers;
 
 use self::audits::*;
 use self::library::*;
+use self::servers::*;
 
 pub struct Check {
     pub name: &'static str,
@@ -19,7 +21,7 @@ macro_rules! checks {
     };
 }
 
-pub const ALL: [Check; 11] = checks! {
+pub const ALL: [Check; 13] = checks! {
     names: "icu:de-AT-u-co-phonebk-ks-level1-kn+pad+tiebreak", "mysql:utf8_general_ci", "binary:bytes@mysql:sjis",
         "postgres:(provider=icu,locale='sv@colStrength=primary',rules='&a<b',deterministic=false)",
         "postgres:sr_RS.UTF-8@latin,encoding=UTF8", "firebird:UNICODE NO PAD CASE INSENSITIVE 'LOCALE=de_DE'",
@@ -42,6 +44,10 @@ pub const ALL: [Check; 11] = checks! {
         "mariadb://h/d?connect_timeout=3&ssl=1\n[client]\nloose-password = \"a\\s#\" # c\nskip-ssl\n!include x",
         "mysql://?login-path=p\n\0\0\0\0aaaaaaaaaaaaaaaaaaaa\x10\0\0\0bbbbbbbbbbbbbbbb";
     trees: r"({OPEXPR :opresulttype 16 :args ({COLLATEEXPR :arg <>} {CONST :constvalue 2 [ 1 -61 ]}) :a b\ \})";
+    packets: conversation(&[]), conversation(&[b"\x01\x03"]), conversation(&[b"\x01\x04", &rsa_key()]),
+        conversation(&[b"\xFEclient_ed25519\0thirty-two bytes of a long nonce", b"\xFEmysql_native_password\0twenty bytes of salt\0"]),
+        conversation(&[b"\xFEsha256_password\0twenty bytes of salt\0", &rsa_key()]), conversation(&[b"\xFF\x15\x04#28000denied"]);
+    certificates: soundly_named()[0].clone(), soundly_named()[1].clone(), soundly_named()[2].clone();
 };
 
 /// The item that the first byte chooses, and the rest.

@@ -3,6 +3,7 @@
 mod address;
 mod connect;
 mod firebird;
+pub mod fuzzing;
 mod mysql;
 mod postgres;
 mod tls;
@@ -17,14 +18,6 @@ use crate::error::{Error, Result, Within};
 use crate::schema::Reader;
 use crate::sql::quote::{between as quote, hex};
 use crate::{Dependent, ObjectKind};
-
-/// Reads a URL and the files in `home` that complete it, and connects to nothing.
-pub fn read_address(url: &str, home: &str) -> Result<()> {
-    let environment = |name: &str| (name == "HOME").then(|| home.to_owned());
-    let address = address::Address::parse(url, &environment)?;
-    (address.places.iter()).for_each(|place| drop(address.filed_password(place)));
-    Ok(())
-}
 
 /// A collation that a column or an index has.
 pub struct InUse {

@@ -38,7 +38,7 @@ const NONCE_LEN: usize = 20;
 /// Starts a packet of the plugin's own.
 const MORE: u8 = 1;
 
-fn open(place: &Place) -> Result<Box<dyn Stream>> {
+pub fn open(place: &Place) -> Result<Box<dyn Stream>> {
     Ok(match place {
         Place::Tcp { host, port, .. } => {
             let stream = TcpStream::connect((&**host, *port))?;
@@ -62,15 +62,23 @@ fn serialized(packet: &impl MySerialize) -> Vec<u8> {
     bytes
 }
 
-pub fn log_in(address: &Address, place: &Place) -> Result<Wire> {
-    let mut wire = Wire::new(open(place)?);
+fn parse_greeting(packet: &[u8]) -> Option<HandshakePacket<'_>> {
+    /// Where the nonce's length is, from the NUL after the server's version.
+    const NONCE_LEN_AT: usize = 21;
+    let [10, rest @ ..] = packet else {
+        return None;
+    };
+    // `mysql_common` takes that length to be signed, and can overflow.
+    i8::try_from(*rest.get(memchr::memchr(0, rest)? + NONCE_LEN_AT)?).ok()?;
+    let greeting: HandshakePacket<'_> = ParseBuf(packet).parse(()).ok()?;
+    let is_modern = greeting.capabilities().contains(Flags::CLIENT_PROTOCOL_41);
+    is_modern.then_some(greeting)
+}
+
+pub fn log_in(stream: Box<dyn Stream>, address: &Address, place: &Place) -> Result<Wire> {
+    let mut wire = Wire::new(stream);
     let greeting = wire.receive()??.to_vec();
-    let greeting: HandshakePacket<'_> = ParseBuf(&greeting).parse(()).map_err(|_| unexpected())?;
-    if greeting.protocol_version() != 10
-        || !greeting.capabilities().contains(Flags::CLIENT_PROTOCOL_41)
-    {
-        return Err(unexpected());
-    }
+    let greeting = parse_greeting(&greeting).ok_or_else(unexpected)?;
     let mut flags = WANTED & greeting.capabilities();
     flags.set(
         Flags::CLIENT_CONNECT_WITH_DB,

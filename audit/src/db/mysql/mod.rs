@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use collatrix::{Charset, Dialect};
 
-use self::wire::Wire;
+use self::wire::{Stream, Wire};
 use super::address::{Address, Place};
 use super::{Database, InUse, Take, User, note_use, quote};
 use crate::ErrorKind::Query;
@@ -45,7 +45,11 @@ type Columns = BTreeMap<[String; 3], [String; 2]>;
 
 impl Mysql {
     pub fn connect(address: &Address, place: &Place) -> Result<Self> {
-        let mut connection = login::log_in(address, place)?;
+        Self::over(login::open(place)?, address, place)
+    }
+
+    pub fn over(stream: Box<dyn Stream>, address: &Address, place: &Place) -> Result<Self> {
+        let mut connection = login::log_in(stream, address, place)?;
         // The server waits while rows are sorted and spilled, and must send all of them. Its mode
         // changes how it writes definitions, and in UTC no two instants are printed alike.
         let settings = "SET NAMES utf8mb4, net_write_timeout = 86400, \

@@ -2,8 +2,8 @@
 
 mod certificate;
 mod files;
-mod p521;
-mod verifier;
+pub mod p521;
+pub mod verifier;
 
 use std::path::PathBuf;
 use std::sync::Arc;
