@@ -75,8 +75,61 @@ fn in_mysql(collatrix: &Collatrix, server: &mut Mysql) -> Result<()> {
         collatrix.text(&["lock", "--db", &partly, "--lock-file", "partly.lock"], 2)?;
         server.execute("GRANT SELECT ON scope.* TO partly")?;
         require_collisions(collatrix, &partly, 1)?;
+        with_each_grant_missing(collatrix, server, &url)?;
     }
     run_all(server, "DROP DATABASE scope; USE test")
+}
+
+/// The catalog leaves out what a user has no grant for.
+fn with_each_grant_missing(collatrix: &Collatrix, server: &mut Mysql, url: &str) -> Result<()> {
+    // The user's name is no grant.
+    const USER: &str = "EVENT_EXECUTE_TRIGGER";
+    const GRANTS: &str = "SELECT, SHOW VIEW, EVENT, EXECUTE, TRIGGER";
+    let (url, to) = (
+        url.replace("root@", &format!("{USER}@")),
+        "utf8mb4_general_ci",
+    );
+    let whole = url.replace("/scope?", "/?");
+    let audit = |url: &str, status| {
+        let only = ["--only", "scope.*", "--fail-on", "unjudged"];
+        collatrix.text(
+            &[&["migrate", "--db", url, "--to", to], &only[..]].concat(),
+            status,
+        )
+    };
+    run_all(
+        server,
+        "DROP TABLE t, hidden; SET GLOBAL partial_revokes = ON",
+    )?;
+    run_all(
+        server,
+        "CREATE TABLE t (s VARCHAR(9) CHARSET latin1); CREATE VIEW v AS SELECT 1",
+    )?;
+    for (place, urls) in [("scope.*", vec![&url]), ("*.*", vec![&url, &whole])] {
+        run_all(
+            server,
+            &format!("CREATE USER {USER}; GRANT {GRANTS} ON {place} TO {USER}"),
+        )?;
+        if place == "*.*" {
+            // Hosted servers keep their own databases to themselves.
+            server.execute(&format!("REVOKE {GRANTS} ON mysql.* FROM {USER}"))?;
+        }
+        for url in urls {
+            audit(url, 0)?;
+            for grant in GRANTS.split(", ") {
+                server.execute(&format!("REVOKE {grant} ON scope.* FROM {USER}"))?;
+                let text = audit(url, if grant == "SELECT" { 2 } else { 1 })?;
+                let advice = format!("grant {grant}").to_lowercase();
+                ensure!(
+                    text.to_lowercase().contains(&advice),
+                    "{url}, without {grant}: {text}"
+                );
+                server.execute(&format!("GRANT {grant} ON scope.* TO {USER}"))?;
+            }
+        }
+        server.execute(&format!("DROP USER {USER}"))?;
+    }
+    Ok(())
 }
 
 fn in_postgres(collatrix: &Collatrix, server: &mut Postgres) -> Result<()> {
@@ -126,6 +179,9 @@ fn in_firebird(collatrix: &Collatrix) -> Result<()> {
     };
     let keyed = KEYED.replace("(9)", "(9) CHARACTER SET UTF8");
     audit(&keyed, &gives("safe"))?;
+    let sourceless = "ALTER TABLE t ADD CHECK (s <> 'a'); \
+        UPDATE RDB$TRIGGERS SET RDB$TRIGGER_SOURCE = NULL WHERE RDB$RELATION_NAME = 'T'";
+    audit(&format!("{keyed}; {sourceless}"), &gives("incomplete"))?;
     let unlabelled = "ALTER TABLE t ADD note BLOB SUB_TYPE TEXT CHARACTER SET NONE; INSERT INTO t VALUES (1, 'a', x'4DFC')";
     audit(&format!("{keyed}; {unlabelled}"), &|url| {
         gives("incomplete")(url)?;

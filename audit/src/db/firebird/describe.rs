@@ -16,6 +16,14 @@ fn read(reader: &mut Reader, statement: &str) {
     reader.read(statement, Syntax::of(Dialect::Firebird));
 }
 
+/// Reads a statement that is made around a `source`, which a database's owner may have removed.
+fn read_source(reader: &mut Reader, source: &str, statement: &str) {
+    match source.is_empty() {
+        true => reader.gap("its source has been removed", statement),
+        false => read(reader, statement),
+    }
+}
+
 pub fn all(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     reader.schema.version = version_number(server.version());
     let facts = "SELECT MON$PAGE_SIZE, TRIM(RDB$CHARACTER_SET_NAME) FROM MON$DATABASE CROSS JOIN RDB$DATABASE";
@@ -105,19 +113,14 @@ fn tables(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
             &format!("CREATE TABLE {} ({})", name(table), list.join(", ")),
         );
     }
-    // Each check has two triggers, of which one is enough.
+    // Each check has two triggers, flagged with 3, of which one is enough.
     let checks = "SELECT TRIM(g.RDB$RELATION_NAME), TRIM(k.RDB$CONSTRAINT_NAME), g.RDB$TRIGGER_SOURCE \
         FROM RDB$CHECK_CONSTRAINTS k JOIN RDB$TRIGGERS g ON g.RDB$TRIGGER_NAME = k.RDB$TRIGGER_NAME \
-        WHERE g.RDB$TRIGGER_TYPE = 1 AND g.RDB$TRIGGER_SOURCE IS NOT NULL";
+        WHERE g.RDB$TRIGGER_TYPE = 1 AND g.RDB$SYSTEM_FLAG = 3";
     for [table, own, source] in server.table(checks)? {
-        read(
-            reader,
-            &format!(
-                "ALTER TABLE {} ADD CONSTRAINT {} {source}",
-                name(&table),
-                name(&own)
-            ),
-        );
+        let (table, own) = (name(&table), name(&own));
+        let statement = format!("ALTER TABLE {table} ADD CONSTRAINT {own} {source}");
+        read_source(reader, &source, &statement);
     }
     Ok(())
 }
@@ -253,10 +256,7 @@ fn code(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
                 format!(" FOR {}", name(&table))
             };
             let statement = format!("CREATE {kind} {}{table} AS {source}", name(&own));
-            match source.is_empty() {
-                true => reader.gap("its source has been removed", &statement),
-                false => read(reader, &statement),
-            }
+            read_source(reader, &source, &statement);
         }
     }
     Ok(())

@@ -1,8 +1,8 @@
 //! The definitions of MySQL and MariaDB, as `SHOW CREATE` gives them.
 
-use collatrix::Charset;
+use collatrix::{Charset, Dialect};
 
-use super::{Mysql, in_scope};
+use super::{Grants, Mysql, in_scope};
 use crate::db::{Database, version_number};
 use crate::error::Within;
 use crate::schema::{Name, Reader, Settings};
@@ -10,7 +10,7 @@ use crate::sql::{Syntax, decode, quote};
 use crate::{Gap, Result};
 
 pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
-    let sees_code = server.sees_code()?;
+    let lacking = Grants::of(server)?.lacking_for_code();
     let server: &mut dyn Database = server;
     let (dialect, schema) = (server.dialect(), &mut reader.schema);
     schema.version = version_number(server.version());
@@ -20,7 +20,7 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
         (schema.page_size, reader.row_format) = (page_size.parse().ok(), Some(row_format));
     }
     // Only this table has the full names of MariaDB's `uca1400` collations.
-    let is_mariadb = dialect == collatrix::Dialect::Mariadb && schema.version >= Some((10, 10));
+    let is_mariadb = dialect == Dialect::Mariadb && schema.version >= Some((10, 10));
     let name = if is_mariadb {
         "full_collation_name"
     } else {
@@ -66,7 +66,6 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
         listed,
         "AND table_type <> 'SEQUENCE'",
     )?;
-    let mut is_listed = true;
     for (kind, listed, order) in [
         (
             "routine",
@@ -85,17 +84,23 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
         ),
     ] {
         // MariaDB keeps routines and events in system tables. It can run without, and then has none.
-        let is_absent = |error: crate::Error| {
+        let is_absent = |error: &crate::Error| {
             ["doesn't exist", "system tables"]
                 .iter()
                 .any(|text| error.message().contains(text))
         };
-        is_listed &=
-            describe_each(server, reader, kind, listed, order).map_or_else(is_absent, |()| true);
+        if let Err(error) = describe_each(server, reader, kind, listed, order)
+            && !is_absent(&error)
+        {
+            let reason = format!("the {kind}s cannot be listed: {}", error.message());
+            reader.schema.gaps.push(Gap::new("", reason));
+        }
     }
-    if !sees_code || !is_listed {
-        let reason =
-            "routines and triggers may be hidden from this user; grant EXECUTE and TRIGGER";
+    if !lacking.is_empty() {
+        let reason = format!(
+            "routines, triggers or events may be hidden from this user; grant {}",
+            lacking.join(", ")
+        );
         reader.schema.gaps.push(Gap::new("", reason));
     }
     routine_grants(server, reader);
@@ -148,7 +153,15 @@ fn describe_each(
             syntax,
         );
         if definition.is_empty() {
-            let reason = "its definition is hidden from this user";
+            let grant = match &*kind {
+                "VIEW" => "SHOW VIEW",
+                "EVENT" | "TRIGGER" => &kind,
+                _ if dialect == Dialect::Mysql && reader.schema.version >= Some((8, 0)) => {
+                    "SHOW_ROUTINE"
+                }
+                _ => "SELECT on mysql.proc",
+            };
+            let reason = format!("its definition is hidden from this user; grant {grant}");
             reader
                 .schema
                 .gaps

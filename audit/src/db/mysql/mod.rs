@@ -1,6 +1,7 @@
 //! MySQL and MariaDB.
 
 mod describe;
+mod grants;
 mod login;
 mod ranks;
 mod wire;
@@ -9,6 +10,7 @@ use std::collections::BTreeMap;
 
 use collatrix::{Charset, Dialect};
 
+use self::grants::Grants;
 use self::wire::{Stream, Wire};
 use super::address::{Address, Place};
 use super::{Database, InUse, Take, User, note_use, quote};
@@ -19,13 +21,15 @@ use crate::schema::Reader;
 /// A name that no table has.
 const NOWHERE: &str = "`collatrix: no such name`";
 
+const SYSTEM_DATABASES: [&str; 4] = ["mysql", "information_schema", "performance_schema", "sys"];
+
 /// The database in the URL, or else all that are not the server's own. Under
 /// `lower_case_table_names`, the catalog may have it in another case than `DATABASE()` does.
 fn in_scope(schema: &str) -> String {
     format!(
-        "IF(DATABASE() IS NULL, {schema} NOT IN ('mysql', 'information_schema', \
-         'performance_schema', 'sys'), IF(@@lower_case_table_names = 0, \
-         BINARY {schema} = DATABASE(), BINARY LOWER({schema}) = LOWER(DATABASE())))"
+        "IF(DATABASE() IS NULL, {schema} NOT IN ('{}'), IF(@@lower_case_table_names = 0, \
+         BINARY {schema} = DATABASE(), BINARY LOWER({schema}) = LOWER(DATABASE())))",
+        SYSTEM_DATABASES.join("', '")
     )
 }
 
@@ -76,29 +80,6 @@ impl Mysql {
 
     fn database(&mut self) -> Result<Option<String>> {
         Ok(self.connection.texts("SELECT DATABASE()")??.pop())
-    }
-
-    /// Whether the catalog is sure to list every routine and trigger to this user.
-    fn sees_code(&mut self) -> Result<bool> {
-        const GRANTS_ARE_OFF: u16 = 1290;
-        let grants = match self.connection.texts("SHOW GRANTS")? {
-            Ok(grants) => grants,
-            Err(refusal) => return Ok(refusal.code == GRANTS_ARE_OFF),
-        };
-        let own = self
-            .database()?
-            .map(|name| format!(" ON {}.* ", quote(&name, '`')));
-        let is_wide = |grant: &&String| {
-            grant.contains(" ON *.* ")
-                || own
-                    .as_ref()
-                    .is_some_and(|own| grant.replace('\\', "").contains(own))
-        };
-        let has = |privilege| {
-            let mut wide = grants.iter().filter(is_wide);
-            wide.any(|grant| grant.contains(privilege) || grant.contains("ALL PRIVILEGES"))
-        };
-        Ok(has("TRIGGER") && has("EXECUTE"))
     }
 
     fn columns(&mut self) -> Result<Columns> {
@@ -165,7 +146,8 @@ impl Database for Mysql {
     /// told that a table does not exist, and anyone else that it is forbidden.
     fn check_visibility(&mut self) -> Result<()> {
         const FORBIDDEN: [u16; 2] = [1044, 1142];
-        let database = self.database()?;
+        let revoked = Grants::of(self)?.revoked_in("SELECT").map(String::from);
+        let database = revoked.or(self.database()?);
         let schema = database
             .as_ref()
             .map_or(NOWHERE.to_owned(), |name| quote(name, '`'));
