@@ -117,7 +117,7 @@ struct Origin {
     server: String,
     source: String,
     error: Option<Error>,
-    lacks_routines: bool,
+    left_out: Vec<&'static str>,
     libraries: Vec<LibraryReport>,
 }
 
@@ -142,7 +142,7 @@ impl Auditor {
             server,
             source,
             error: database.check_visibility().err(),
-            lacks_routines: false,
+            left_out: Vec::new(),
         };
         let sends_hex =
             schema.dialect == Dialect::Postgres && !schema.encoding.is_some_and(is_utf8);
@@ -220,7 +220,7 @@ impl Auditor {
                 server,
                 source,
                 error,
-                lacks_routines: dumped.lacks_routines,
+                left_out: dumped.left_out,
                 libraries: Vec::new(),
             },
             change,
@@ -273,8 +273,11 @@ impl Auditor {
                 a_few(&reordered)
             ));
         }
-        if origin.lacks_routines {
-            notes.caveats.push("The dump was taken without --routines. Any that the database has are not judged, and the script does not mend them.".to_owned());
+        if !origin.left_out.is_empty() {
+            notes.caveats.push(format!(
+                "The dump was taken without --{}. Any that the database has are not judged, and the script does not mend them.",
+                origin.left_out.join(" and --")
+            ));
         }
         let mut report = DatabaseReport {
             verdict: Verdict::of(

@@ -29,8 +29,8 @@ pub struct Dumped {
     pub rows: Store,
     /// Why it was not read to its end.
     pub error: Option<Error>,
-    /// Whether mysqldump wrote it, and was not asked for routines.
-    pub lacks_routines: bool,
+    /// If mysqldump wrote it, the kinds of code that it was not asked for.
+    pub left_out: Vec<&'static str>,
 }
 
 struct Loader {
@@ -49,7 +49,7 @@ struct Loader {
     /// The server that the user names with its version, and the one that the dump names.
     stated: Option<Release>,
     header: Option<Release>,
-    lacks_routines: bool,
+    left_out: Vec<&'static str>,
 }
 
 pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) -> Dumped {
@@ -65,7 +65,7 @@ pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) 
         literals: Literals::new(Syntax::of(dialect), None),
         has_gap: false,
         has_data: false,
-        lacks_routines: false,
+        left_out: Vec::new(),
     };
     let mut lexing = DumpRewriter::new(catalog, dialect, dialect);
     if let Some(charset) = dump.charset() {
@@ -103,7 +103,7 @@ pub fn read(mut dump: Dump, reader: Reader, catalog: &Catalog, budget: &Budget) 
         schema,
         rows,
         error: ending.err(),
-        lacks_routines: loader.lacks_routines,
+        left_out: loader.left_out,
     }
 }
 
@@ -212,9 +212,11 @@ fn charset(place: &Place<'_>) -> Charset {
 impl Listener for Loader {
     fn comment(&mut self, text: &str) {
         self.has_data |= text.contains("Dumping data for table") || text.contains("Data for Name:");
-        self.lacks_routines |=
-            text.starts_with("-- MySQL dump ") || text.starts_with("-- MariaDB dump ");
-        self.lacks_routines &= !text.starts_with("-- Dumping routines");
+        if text.starts_with("-- MySQL dump ") || text.starts_with("-- MariaDB dump ") {
+            self.left_out = vec!["routines", "events"];
+        } else if let Some(rest) = text.strip_prefix("-- Dumping ") {
+            self.left_out.retain(|kind| !rest.starts_with(kind));
+        }
         let dialect = self.reader.schema.dialect;
         if let Some((_, version)) = text
             .split_once("Dumped from database version")

@@ -440,7 +440,7 @@ fn little_memory_gives_the_same_report() {
 }
 
 #[test]
-fn notes_tell_of_order_and_of_routines_that_were_left_out() {
+fn notes_tell_of_order_and_of_code_that_was_left_out() {
     let dump = |more: &str| {
         format!(
             "-- MySQL dump 10.13\n{}{more}-- Dump completed\n",
@@ -450,9 +450,11 @@ fn notes_tell_of_order_and_of_routines_that_were_left_out() {
     run(MYSQL, dump(""))
         .ends(0)
         .says("another order, as under d.t.s")
-        .says("without --routines");
+        .says("without --routines and --events.");
     run(&format!("{MYSQL} --fail-on order"), dump("")).ends(1);
-    let notes =
-        report(MYSQL, dump("-- Dumping routines for database 'd'\n"))["caveats"].to_string();
-    assert!(!notes.contains("--routines"), "{notes}");
+    let routines = "-- Dumping routines for database 'd'\n";
+    run(MYSQL, dump(routines)).says("without --events.");
+    let both = format!("-- Dumping events for database 'd'\n{routines}");
+    let notes = report(MYSQL, dump(&both))["caveats"].to_string();
+    assert!(!notes.contains("taken without"), "{notes}");
 }
