@@ -8,6 +8,8 @@ mod mysql;
 mod postgres;
 mod tls;
 
+use std::collections::HashSet;
+
 use collatrix::audit::ServerOrder;
 use collatrix::{Charset, Dialect, Library};
 
@@ -28,6 +30,8 @@ pub struct InUse {
     pub charset: Charset,
     /// As `table.index`.
     pub indexes: Vec<String>,
+    /// The same, to look up.
+    indexed: HashSet<String>,
     /// As `table.column`.
     pub columns: Vec<String>,
     /// All that depends on it, indexes included.
@@ -43,6 +47,7 @@ impl InUse {
             sql,
             charset,
             indexes: Vec::new(),
+            indexed: HashSet::new(),
             columns: Vec::new(),
             objects: Vec::new(),
             library: None,
@@ -50,7 +55,7 @@ impl InUse {
     }
 
     fn add_index(&mut self, name: String) {
-        if !self.indexes.contains(&name) {
+        if self.indexed.insert(name.clone()) {
             self.indexes.push(name.clone());
             self.objects.push(Dependent {
                 name,

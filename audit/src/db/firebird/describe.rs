@@ -1,5 +1,7 @@
 //! Firebird's system tables, as the statements that `isql -x` would write.
 
+use std::collections::HashMap;
+
 use collatrix::{Charset, Dialect};
 
 use super::{FIELD, FIELD_JOINS};
@@ -166,6 +168,7 @@ fn indexes(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     let all = Vec::from_iter(parts.chunk_by(|a, b| a[0] == b[0]));
     let columns =
         |parts: &[[String; 9]]| Vec::from_iter(parts.iter().map(|part| name(&part[2]))).join(", ");
+    let named = HashMap::<_, _>::from_iter(all.iter().map(|parts| (&parts[0][0], parts)));
     for parts in &all {
         let [
             own,
@@ -179,7 +182,7 @@ fn indexes(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
             condition,
         ] = &parts[0];
         let (own, table, list) = (name(own), name(table), columns(parts));
-        if let Some(parent) = all.iter().find(|parts| parts[0][0] == *parent) {
+        if let Some(parent) = named.get(parent) {
             let (parent, parent_columns) = (name(&parent[0][1]), columns(parent));
             read(
                 reader,
