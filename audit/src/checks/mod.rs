@@ -1,6 +1,7 @@
 //! What can go wrong in a move, with a file for each kind of finding. Each check is written once,
 //! over the schema, whether that came from a server or from a dump.
 
+mod ancestry;
 mod code;
 mod collision;
 mod constraint;
@@ -58,6 +59,7 @@ pub fn run(
         );
         deliberate.check(plan, *root, notes);
         members::check(plan, *root, notes);
+        ancestry::check(plan, *root, notes);
         let mut reading = Reading::new(plan, change, observer, rows, family);
         add_row_checks(&mut reading, family, &orphans, notes);
         let read = reading.run(family, None, notes).and_then(|count| {

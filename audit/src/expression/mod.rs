@@ -24,20 +24,28 @@ const MOST_NESTED: usize = 16;
 /// The operators and functions that PostgreSQL refuses under a nondeterministic collation.
 const REFUSED: &str = "ilike similar ~ ~* !~ !~* ~~* !~~* regexp_like regexp_match regexp_matches \
     regexp_replace regexp_count regexp_instr regexp_substr regexp_split_to_array regexp_split_to_table \
-    starts_with";
+    starts_with ^@ texticlike texticnlike textregexeq textregexne texticregexeq texticregexne";
+/// Stands for a `SUBSTRING` that takes a pattern, and no place.
+pub const PATTERN_SUBSTRING: &str = "substring with a pattern";
 /// Those that it takes from version 18 on.
-const REFUSED_BEFORE_18: &str =
-    "like ~~ !~~ position strpos replace split_part string_to_array string_to_table";
+const REFUSED_BEFORE_18: &str = "like ~~ !~~ textlike textnlike position strpos replace split_part string_to_array string_to_table";
 
 /// Whether PostgreSQL refuses an operator or a function under a nondeterministic collation.
 pub fn needs_determinism(word: &str, version: Option<(u32, u32)>) -> bool {
     let is_in = |list: &str| list.split(' ').any(|own| own == word);
-    is_in(REFUSED) || version < Some((18, 0)) && is_in(REFUSED_BEFORE_18)
+    word == PATTERN_SUBSTRING
+        || is_in(REFUSED)
+        || version < Some((18, 0)) && is_in(REFUSED_BEFORE_18)
 }
 
 pub fn is_nondeterministic(collation: &Collation) -> bool {
     collation.info().dialect() == Dialect::Postgres
         && collation.name().contains("deterministic=false")
+}
+
+/// Whether an expression's grammar is known here.
+pub fn is_readable(sql: &Sql) -> bool {
+    parse::parse(sql.tokens().cursor()).is_some()
 }
 
 /// The text of an expression that is only a string.
@@ -329,6 +337,8 @@ impl Builder<'_, '_, '_> {
         };
         let after = both[1].collation().clone();
         let word = match &op {
+            Op::Substring if args.get(1).is_some_and(|arg| arg.text.is_some()) => PATTERN_SUBSTRING,
+            Op::Other(word) if word == "substring" => PATTERN_SUBSTRING,
             Op::Like(_) => "like",
             Op::Other(word) => word,
             _ => "",

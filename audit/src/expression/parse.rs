@@ -13,7 +13,7 @@ const MOST_DEPTH: usize = 100;
 /// The operators that give a number, or anything else that is not evaluated here.
 const ARITHMETIC: &str = "+|-|*|/|%|div|mod|&|^|->|->>|#>|#>>|@>|<@|&&|?";
 /// The operators that match a pattern otherwise than LIKE does.
-const PATTERN_OPERATORS: &str = "ilike|regexp|rlike|containing|~|~*|!~|!~*|~~*|!~~*";
+const PATTERN_OPERATORS: &str = "^@|ilike|regexp|rlike|containing|~|~*|!~|!~*|~~*|!~~*";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Op {

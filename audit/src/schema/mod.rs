@@ -3,7 +3,7 @@
 mod read;
 mod types;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
 use collatrix::audit::Nulls;
@@ -14,6 +14,13 @@ pub use self::read::{Reader, Settings, TextClauses};
 pub use self::types::{Storage, Type};
 use crate::Gap;
 use crate::sql::{Sql, is_mysql, quote};
+
+/// The collation of PostgreSQL's type `name`, which does not yield to a column's as the default does.
+pub const NAME_COLLATION: &str = "postgres:C";
+/// The keywords, functions and variables of triggers that give that type.
+pub const NAME_FUNCTIONS: &str = "user|current_user|session_user|current_role|current_catalog|\
+    current_database|current_schema|current_schemas|pg_get_userbyid|pg_client_encoding|getdatabaseencoding|\
+    tg_name|tg_relname|tg_table_name|tg_table_schema";
 
 /// A name within a schema, which in MySQL is a database.
 #[derive(Clone, Debug, Default, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -58,6 +65,8 @@ pub struct Schema {
     pub page_size: Option<usize>,
     /// Those that the database defines; of a live server, all that it has.
     pub collations: HashMap<Name, String>,
+    /// PostgreSQL's types and domains that have a collation other than the default, by bare name.
+    pub collated_types: HashMap<String, String>,
     pub tables: Vec<Table>,
     /// The place of each table.
     pub places: HashMap<Name, usize>,
@@ -65,6 +74,8 @@ pub struct Schema {
     /// The statements that give an object its owner, grants, comments and indexes, which are lost if
     /// it is dropped. One that belongs to a table is found by that and its own name.
     pub attachments: HashMap<(Name, String), Vec<String>>,
+    /// The roles, as SQL, to which PostgreSQL's default privileges give a view when it is created.
+    pub default_grantees: BTreeSet<String>,
     /// MySQL's foreign keys in databases that are not read: the parent, its column, and the child.
     pub outside_keys: Vec<(Name, String, Name)>,
     /// What could not be read.
@@ -85,6 +96,8 @@ pub struct Table {
     pub partition_of: Option<Name>,
     /// In PostgreSQL, the tables that it inherits from.
     pub parents: Vec<Name>,
+    /// In PostgreSQL, whether it has its columns from a type.
+    pub is_typed: bool,
     /// Whether another inherits from it.
     pub has_heirs: bool,
     /// MySQL's default collation for it.
@@ -190,6 +203,8 @@ pub struct Partitioning {
     /// `list`, `range`, `hash` or `key`.
     pub method: String,
     pub key: Vec<Sql>,
+    /// In MySQL, the columns by which each partition is divided again.
+    pub subkey: Vec<Sql>,
     /// MySQL's.
     pub partitions: Vec<Partition>,
 }
@@ -213,6 +228,9 @@ pub enum CodeKind {
     Rule,
     Policy,
     Publication,
+    Statistics,
+    /// A default, a check or the like.
+    Expression,
 }
 
 impl CodeKind {
@@ -228,7 +246,14 @@ impl CodeKind {
             Self::Rule => "rule",
             Self::Policy => "policy",
             Self::Publication => "publication",
+            Self::Statistics => "statistics",
+            Self::Expression => "expression",
         }
+    }
+
+    /// Whether the server remakes it when it alters its table.
+    pub fn is_part_of_table(self) -> bool {
+        matches!(self, Self::Statistics | Self::Expression)
     }
 
     pub fn is_view(self) -> bool {

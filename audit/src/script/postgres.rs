@@ -83,6 +83,16 @@ fn recreate(script: &mut Script<'_>, code: &Code, sql: &str) {
         }
     ));
     script.statement(sql);
+    // Default privileges would give it to roles that did not have it. One of them may be its creator.
+    let roles = Vec::from_iter(script.plan.schema.default_grantees.iter().cloned());
+    if code.kind.is_view() && !roles.is_empty() {
+        let name = code.name.sql(script.plan.target);
+        script.statement(format_args!(
+            "REVOKE ALL ON {name} FROM {}",
+            roles.join(", ")
+        ));
+        script.statement(format_args!("GRANT ALL ON {name} TO CURRENT_USER"));
+    }
     match &code.table {
         Some(table) => script.attachments(table, &code.name.name),
         None => script.attachments(&code.name, ""),

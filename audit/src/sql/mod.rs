@@ -15,9 +15,9 @@ pub use self::decode::decode;
 use self::escapes::Escapes;
 
 /// The operators of several characters, each before any that it starts with.
-const OPERATORS: [&str; 22] = [
+const OPERATORS: [&str; 23] = [
     "!~~*", "!~~", "~~*", "!~*", "<=>", "->>", "#>>", "~~", "!~", "~*", "<=", ">=", "<>", "!=",
-    "||", "&&", "::", ":=", "->", "#>", "@>", "<@",
+    "||", "&&", "::", ":=", "->", "#>", "@>", "<@", "^@",
 ];
 
 /// Whether a dialect is MySQL or MariaDB, which share their SQL.
@@ -145,8 +145,10 @@ impl Tokens {
             this.source.push_str(before);
             let len = match kind {
                 dump::Kind::Symbol(_) => {
+                    // In MySQL an `@` starts a variable.
                     let operator = OPERATORS
                         .iter()
+                        .filter(|own| !(own.ends_with('@') && is_mysql(syntax.dialect)))
                         .find(|operator| rest.starts_with(**operator));
                     operator.map_or(span.len(), |operator| operator.len())
                 }

@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use crate::{Place, run, utf16};
 
-const MYSQL: &str = "migrate --from mysql --to utf8mb4_0900_ai_ci";
-const CASELESS: &str =
+pub const MYSQL: &str = "migrate --from mysql --to utf8mb4_0900_ai_ci";
+pub const CASELESS: &str =
     "migrate --from postgres --to postgres:provider=icu,locale=und-u-ks-level2,deterministic=false";
 const GENERAL: &str = "CREATE DATABASE d COLLATE utf8mb4_general_ci; USE d;\n";
 
@@ -14,7 +14,7 @@ fn report(arguments: &str, dump: impl AsRef<[u8]>) -> Value {
 }
 
 /// The kind and the object of each finding, and then `?` and the object of each gap; or `safe`.
-fn brief(arguments: &str, dump: impl AsRef<[u8]>) -> String {
+pub fn brief(arguments: &str, dump: impl AsRef<[u8]>) -> String {
     let report = report(arguments, dump);
     let list = |name: &str| report[name].as_array().unwrap().clone().into_iter();
     let item = |own: Value| {

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod code;
 mod damage;
 mod dumps;
 mod files;

@@ -12,6 +12,7 @@ mod limits;
 mod pooler;
 mod proof;
 mod public;
+mod traps;
 mod verdicts;
 
 use std::path::PathBuf;
@@ -84,6 +85,11 @@ pub fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 
+/// Whether a line of a script is one that stops it, after findings.
+fn is_guard(line: &str) -> bool {
+    line.contains("'collatrix: ") || line.starts_with("SET SESSION TRANSACTION")
+}
+
 pub fn prove(schemas: usize, only: Option<Engine>) -> Result<()> {
     proof::verify(&Collatrix::new()?, schemas, only)
 }
@@ -102,6 +108,7 @@ pub fn connect() -> Result<()> {
 
 pub fn verify() -> Result<()> {
     let collatrix = &Collatrix::new()?;
+    traps::verify(collatrix)?;
     let mysql = &mut Mysql::start(Engine::Mysql)?;
     let mariadb = &mut Mysql::start(Engine::Mariadb)?;
     let postgres = &mut Postgres::start(Engine::Postgres15)?;

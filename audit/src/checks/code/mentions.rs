@@ -29,7 +29,7 @@ impl Body {
         let start = all
             .tokens
             .iter()
-            .position(|token| token.is(word))
+            .position(|token| token.is(word) && code.kind != CodeKind::Expression)
             .map_or(0, |at| at + 1);
         let is_quoted = syntax.dialect == Dialect::Postgres
             && matches!(code.kind, CodeKind::Function | CodeKind::Procedure);

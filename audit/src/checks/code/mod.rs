@@ -7,12 +7,13 @@
 mod mentions;
 mod operands;
 mod recreate;
+mod strangers;
 
 use collatrix::Dialect;
 
 use self::mentions::Mentions;
 use self::operands::{Source, sources};
-use crate::expression::{is_nondeterministic, needs_determinism};
+use crate::expression::{PATTERN_SUBSTRING, is_nondeterministic, needs_determinism};
 use crate::migrate::Notes;
 use crate::migrate::plan::{Plan, Side};
 use crate::schema::{Code, CodeKind};
@@ -20,6 +21,10 @@ use crate::sql::{Cursor, Kind, is_mysql};
 use crate::{Example, Finding, FindingKind, Gap};
 
 const COMPARISONS: &str = "=|<>|!=|<|>|<=|>=|<=>|like|~~|!~~";
+
+/// MySQL's functions that see the bytes of a text, and not its characters.
+const BYTE_FUNCTIONS: &str = "md5|sha|sha1|sha2|crc32|password|aes_encrypt|compress|hex|to_base64|\
+    length|octet_length|bit_length|ascii|ord";
 
 /// What is wrong with a piece of code.
 enum Trouble {
@@ -34,6 +39,9 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
     let recreated =
         std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
     for (at, code) in plan.schema.code.iter().enumerate() {
+        if code.kind.is_part_of_table() && !plan.is_in_place {
+            continue;
+        }
         let reach = mentions.reach(at);
         let sources = sources(plan, &mentions, &reach, &recreated);
         let is_dynamic = reach.iter().any(|at| mentions.bodies[*at].is_dynamic);
@@ -110,6 +118,25 @@ fn dynamic(plan: &Plan<'_>) -> Option<Trouble> {
     is_risky.then(|| {
         Trouble::Possible("it runs SQL that it makes itself, which cannot be read".to_owned())
     })
+}
+
+/// Whether a `SUBSTRING` starts here whose second argument may be a pattern.
+fn takes_pattern(mut text: Cursor<'_>) -> bool {
+    let is_named = text
+        .take()
+        .is_some_and(|own| own.is_name() && own.value == "substring");
+    let Some(mut second) = text
+        .group()
+        .filter(|_| is_named)
+        .and_then(|own| own.find("from|,"))
+    else {
+        return false;
+    };
+    let is_last = second.find("for|,").is_none();
+    while second.eat("(") {}
+    second
+        .peek()
+        .is_some_and(|own| own.kind == Kind::Text || is_last && own.kind != Kind::Number)
 }
 
 struct Search<'a> {
@@ -221,7 +248,7 @@ impl Search<'_> {
                         quote(at.saturating_sub(1), at + 2),
                     ));
                 }
-            } else if token.is(COMPARISONS) || token.is("ilike|similar|~|~*|!~|!~*|~~*|!~~*") {
+            } else if token.is(COMPARISONS) || token.is("ilike|similar|~|~*|!~|!~*|~~*|!~~*|^@") {
                 let Some((left, start)) =
                     self.before(text, at).filter(|(left, _)| !left.is_empty())
                 else {
@@ -309,15 +336,21 @@ impl Search<'_> {
             .iter()
             .flat_map(|a| distinct.iter().map(move |b| (*a, b)));
         if let Some((a, b)) = pairs.into_iter().find(|(a, b)| self.clash(a, b)) {
+            let will = if b.after().is_some() { "will" } else { "may" };
             return Some(Trouble::Possible(format!(
-                "it fails if it compares or joins {} with {}, whose collations will differ",
+                "it fails if it compares or joins {} with {}, whose collations {will} differ",
                 a.label, b.label
             )));
         }
         let reason = texts.into_iter().find_map(|text| {
             let rewritten = recreate::return_clauses(text).unwrap_or_default();
             text.tokens.iter().enumerate().find_map(|(at, token)| {
-                let word = token.value.to_ascii_lowercase();
+                let word = match takes_pattern(text.after(at)) {
+                    true => PATTERN_SUBSTRING.to_owned(),
+                    false => token.value.to_ascii_lowercase(),
+                };
+                // PostgreSQL puts the names of some functions in quotes.
+                let is_call = token.is_name() && text.after(at + 1).at("(");
                 let is_collate =
                     token.is("collate") && !rewritten.contains(&at) && is_mysql(self.plan.target);
                 let named = is_collate
@@ -343,8 +376,16 @@ impl Search<'_> {
                                 own.info().bare_name()
                             ))
                         }
-                        (Kind::Word | Kind::Symbol, _)
-                            if self.refuses(source, &word) && !self.is_collated(text, at) =>
+                        _ if token.is("recursive") && self.plan.target == Dialect::Postgres => Some(format!(
+                            "it fails if {label} is in the recursive term of a query whose first term has another collation"
+                        )),
+                        _ if is_call && token.is(BYTE_FUNCTIONS) && source.changes_bytes() => Some(format!(
+                            "its {} will give another result if it applies to {label}, whose bytes change",
+                            word.to_uppercase()
+                        )),
+                        (kind, _)
+                            if (is_call || matches!(kind, Kind::Word | Kind::Symbol))
+                                && self.refuses(source, &word) && !self.is_collated(text, at) =>
                         {
                             Some(format!(
                                 "it fails if its {} applies to {label}",

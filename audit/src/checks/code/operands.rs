@@ -1,4 +1,4 @@
-//! All that brings a collation into a piece of code: columns and, in MySQL, variables and casts.
+//! All that brings a collation into a piece of code: columns, MySQL's variables and casts, and `strangers`.
 
 use std::collections::HashSet;
 
@@ -6,7 +6,7 @@ use collatrix::Collation;
 use collatrix::derivation::Operand;
 
 use super::mentions::Mentions;
-use super::recreate;
+use super::{recreate, strangers};
 use crate::migrate::plan::{Plan, Side};
 use crate::schema::{Code, TextClauses, Type};
 use crate::sql::{Cursor, is_mysql};
@@ -26,12 +26,38 @@ pub struct Source {
 }
 
 impl Source {
+    /// One that has no name and does not move. Its collation may be unknown.
+    pub fn fixed(plan: &Plan<'_>, label: &str, collation: Option<&str>) -> Self {
+        let operand = collation
+            .and_then(|name| plan.open(name))
+            .map(Operand::column);
+        Self {
+            name: String::new(),
+            label: label.to_owned(),
+            operands: [operand.clone(), operand],
+            moves: false,
+            table: None,
+        }
+    }
+
     pub fn before(&self) -> Option<&Collation> {
         self.operands[0].as_ref().map(Operand::collation)
     }
 
     pub fn after(&self) -> Option<&Collation> {
         self.operands[1].as_ref().map(Operand::collation)
+    }
+
+    /// Whether some of its characters will be other bytes in the new charset.
+    pub fn changes_bytes(&self) -> bool {
+        /// Each charset but ASCII has one of these beyond that.
+        const PROBES: [&str; 12] = ["a", "é", "ä", "°", "«", "я", "α", "א", "ا", "ก", "中", "가"];
+        let (Some(before), Some(after)) = (self.before(), self.after()) else {
+            return false;
+        };
+        let [before, after] = [before, after].map(|own| own.info().charset());
+        let mut held = PROBES.iter().filter(|text| before.can_hold(text));
+        held.any(|text| before.encode(text).ok() != after.encode(text).ok())
     }
 
     /// What it has in common with those that behave as it does.
@@ -63,30 +89,32 @@ pub fn sources(
             .enumerate()
             .filter(|(_, column)| has_all || names.contains(&column.name.to_lowercase()));
         sources.extend(named.filter_map(|(at, column)| {
-            let own = plan.column(place, at)?;
-            let (name, label) = (
-                column.name.clone(),
-                format!("{}.{}", table.name.name, column.name),
-            );
+            let label = format!("{}.{}", table.name.name, column.name);
+            let source = match plan.column(place, at) {
+                Some(own) => Source {
+                    operands: Side::BOTH.map(|side| Some(own.operand(side))),
+                    moves: own.moves,
+                    ..Source::fixed(plan, &label, None)
+                },
+                None => Source::fixed(plan, &label, Some(column.collation.as_ref()?)),
+            };
             Some(Source {
-                name,
-                label,
-                operands: Side::BOTH.map(|side| Some(own.operand(side))),
-                moves: own.moves,
+                name: column.name.clone(),
                 table: Some(table.name.name.clone()),
+                ..source
             })
         }));
     }
-    for at in reach
-        .iter()
-        .filter(|_| is_mysql(plan.schema.dialect) && plan.is_in_place)
-    {
-        let own = variables(
-            plan,
-            &plan.schema.code[*at],
-            mentions.bodies[*at].statement(),
-            recreated.contains(at),
-        );
+    for at in reach.iter().filter(|_| plan.is_in_place) {
+        let mut own = strangers::of(plan, mentions, *at, *at != reach[0]);
+        if is_mysql(plan.schema.dialect) {
+            own.extend(variables(
+                plan,
+                &plan.schema.code[*at],
+                mentions.bodies[*at].statement(),
+                recreated.contains(at),
+            ));
+        }
         // A variable's name means nothing outside its routine.
         sources.extend(own.into_iter().map(|own| {
             if *at == reach[0] {
@@ -133,16 +161,7 @@ fn variables(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_recreated: bool)
         .connection
         .as_ref()
         .map(|name| format!("{}:{name}", plan.schema.dialect));
-    let fixed = |label: &str, name: Option<String>| {
-        let operands = [operand(name.clone()), operand(name)];
-        Source {
-            name: String::new(),
-            label: label.to_owned(),
-            operands,
-            moves: false,
-            table: None,
-        }
-    };
+    let fixed = |label: &str, name: Option<String>| Source::fixed(plan, label, name.as_deref());
     let default = plan
         .defaults
         .get(&code.name.schema)

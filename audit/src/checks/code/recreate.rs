@@ -107,10 +107,8 @@ fn in_mysql(plan: &Plan<'_>, mentions: &Mentions, notes: &mut Notes) {
     );
     for (at, code) in all().filter(|(at, code)| {
         stale.contains(at)
-            || code
-                .table
-                .as_ref()
-                .is_some_and(|table| tables.contains(table))
+            || code.kind == CodeKind::Trigger
+                && (code.table.as_ref()).is_some_and(|table| tables.contains(table))
     }) {
         let tokens = code.definition.tokens();
         let dropped = return_clauses(tokens.cursor())
@@ -171,7 +169,9 @@ fn in_postgres(plan: &Plan<'_>, mentions: &Mentions, notes: &mut Notes) {
     }
     for at in order {
         let own = &code[at];
-        if matches!(
+        if own.kind.is_part_of_table() {
+            continue;
+        } else if matches!(
             own.kind,
             CodeKind::Function | CodeKind::Procedure | CodeKind::Publication
         ) {

@@ -12,10 +12,12 @@ use crate::migrate::Notes;
 use crate::migrate::scan::{Reading, RowCheck};
 use crate::schema::{Index, IndexKind, Storage, Table, Type};
 use crate::sources::Cell;
-use crate::sql::is_mysql;
+use crate::sql::{Sql, is_mysql};
+use crate::wording::number;
 use crate::{Finding, FindingKind, Gap, Result};
 
 const ROW_BYTES: usize = 65_535;
+const PARTITION_KEY_BYTES: usize = 3072;
 
 pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
     let table = reading.table;
@@ -29,6 +31,7 @@ pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
             check_key(reading, index, notes);
         }
     }
+    check_partition_keys(reading, notes);
     if (0..table.columns.len()).any(|at| grows(reading, at))
         && !check_lengths(reading, ROW_BYTES, notes)
     {
@@ -40,6 +43,50 @@ pub fn add(reading: &mut Reading<'_, '_>, notes: &mut Notes) {
                 "a row may be over the limit of 65,535 bytes",
             )),
             _ => innodb::add(reading, notes),
+        }
+    }
+}
+
+fn check_partition_keys(reading: &Reading<'_, '_>, notes: &mut Notes) {
+    let table = reading.table;
+    let Some(own) = table
+        .partitioning
+        .as_ref()
+        .filter(|_| is_mysql(reading.plan.schema.dialect))
+    else {
+        return;
+    };
+    // Unlike in an index, the bytes for a length and for NULL count.
+    let bytes = |at: &usize| {
+        let value = match storage(reading, *at) {
+            Storage::Fixed(bytes) | Storage::Apart(bytes) => bytes,
+            Storage::Variable(bytes) => bytes + 2,
+        };
+        value + usize::from(!table.columns[*at].is_required)
+    };
+    let columns = |key: &[Sql]| Vec::from_iter(key.iter().flat_map(|sql| table.columns_in(sql)));
+    // `KEY ()` stands for the primary key.
+    let key = if own.key.is_empty() {
+        table.row_key()
+    } else {
+        columns(&own.key)
+    };
+    for key in [key, columns(&own.subkey)] {
+        let bytes: usize = key.iter().map(bytes).sum();
+        if bytes > PARTITION_KEY_BYTES && key.iter().any(|at| grows(reading, *at)) {
+            let message = format!(
+                "its columns will take {} bytes, and the limit is {}",
+                number(bytes as u64),
+                number(PARTITION_KEY_BYTES as u64)
+            );
+            let fix = "Shorten them, or leave them out with --except.";
+            notes.find(Finding::on(
+                FindingKind::Limit,
+                table,
+                "partitioning",
+                message,
+                fix,
+            ));
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use collatrix::{Charset, Dialect};
 
-use super::{Grants, Mysql, in_scope};
+use super::{Grants, Mysql, SYSTEM_DATABASES, in_scope};
 use crate::db::{Database, version_number};
 use crate::error::Within;
 use crate::schema::{Name, Reader, Settings};
-use crate::sql::{Syntax, decode, quote};
+use crate::sql::{Syntax, Token, Tokens, decode, quote};
 use crate::{Gap, Result};
 
 pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
@@ -55,6 +55,7 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
             Name::new(Some(&other), &child),
         ));
     }
+    schema.gaps.extend(outside_code(server));
     // Turned into the connection's charset, a definition would have `?` for some characters.
     server.table::<0>("SET character_set_results = binary")?;
     let listed =
@@ -107,6 +108,38 @@ pub fn all(server: &mut Mysql, reader: &mut Reader) -> Result<()> {
     server
         .table::<0>("SET character_set_results = utf8mb4")
         .map(drop)
+}
+
+/// The code in other databases that names the one in the URL, as far as the user can see it.
+fn outside_code(server: &mut dyn Database) -> Vec<Gap> {
+    let (syntax, mut gaps) = (Syntax::of(server.dialect()), Vec::new());
+    for (kind, prefix, body) in [
+        ("view", "table", "view_definition"),
+        ("routine", "routine", "routine_definition"),
+        ("trigger", "trigger", "action_statement"),
+        ("event", "event", "event_definition"),
+    ] {
+        let sql = format!(
+            "SELECT DATABASE(), {prefix}_schema, {prefix}_name, {body} FROM information_schema.{kind}s \
+             WHERE {prefix}_schema NOT IN ('{}') AND NOT {} AND LOCATE(LOWER(DATABASE()), LOWER({body}))",
+            SYSTEM_DATABASES.join("', '"),
+            in_scope(&format!("{prefix}_schema"))
+        );
+        // What cannot be listed here cannot be for the database itself, which makes a gap.
+        for [own, database, name, body] in server.table(&sql).unwrap_or_default() {
+            let tokens = Tokens::new(&body, syntax);
+            let is_own = |pair: &[Token]| {
+                pair[0].value.to_lowercase() == own.to_lowercase() && pair[1].is(".")
+            };
+            if tokens.cursor().tokens.windows(2).any(is_own) {
+                let reason = format!(
+                    "it uses {own} from another database; to judge it, audit the whole server with --only '{own}.*'"
+                );
+                gaps.push(Gap::new(format!("{kind} {database}.{name}"), reason));
+            }
+        }
+    }
+    gaps
 }
 
 fn describe_each(

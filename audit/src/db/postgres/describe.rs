@@ -3,10 +3,10 @@
 use collatrix::{Charset, Dialect};
 
 use super::{IN_SCOPE, Postgres};
-use crate::Result;
 use crate::db::{Database, failed, version_number};
 use crate::schema::{Name, Reader};
 use crate::sql::Syntax;
+use crate::{Gap, Result};
 
 pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
     let schema = &mut reader.schema;
@@ -49,11 +49,27 @@ pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
             );
         }
     }
+    for [object, reason] in <dyn Database>::table(server, &format!("{own}{UNREAD}"))? {
+        reader.schema.gaps.push(Gap::new(object, reason));
+    }
     Ok(())
 }
 
+/// What may stand in the way of a move and is not read, with the reason: the views, foreign keys and
+/// routines of extensions, and the types that keep a view from being dropped.
+const UNREAD: &str = "SELECT pg_describe_object(classid, objid, 0),
+        format('it depends on text in %s, but belongs to an extension, so it is not read', name)
+    FROM pg_depend JOIN col ON attrelid = refobjid AND attnum = refobjsubid AND attcollation <> 0
+    LEFT JOIN pg_rewrite r ON r.tableoid = classid AND r.oid = objid
+    LEFT JOIN pg_constraint c ON c.tableoid = classid AND c.oid = objid
+    WHERE refclassid = 'pg_class'::regclass AND coalesce(ev_class, conrelid, objid) IN (TABLE extension)
+    UNION SELECT pg_describe_object(classid, objid, 0), format('it keeps the script from dropping the view %s', name)
+    FROM pg_depend JOIN view ON refclassid = 'pg_type'::regclass AND refobjid = reltype
+    WHERE deptype = 'n' AND classid IN ('pg_type'::regclass, 'pg_class'::regclass) AND objid NOT IN (SELECT oid FROM view)
+    ORDER BY 1, 2";
+
 /// Each gives statements, in an order in which they could run.
-const QUERIES: [&str; 12] = [
+const QUERIES: [&str; 13] = [
     // Types and domains. One that an extension makes from no other type has no text under a collation.
     "SELECT CASE y.typtype
         WHEN 'd' THEN concat('CREATE DOMAIN ', y.oid::regtype, ' AS ', format_type(y.typbasetype, y.typtypmod),
@@ -85,7 +101,8 @@ const QUERIES: [&str; 12] = [
      ) AS columns ON attrelid = oid WHERE word = 'TABLE'",
     "SELECT CASE WHEN relispartition THEN format('ALTER TABLE %s ATTACH PARTITION %s', inhparent::regclass, name)
             ELSE format('ALTER TABLE %s INHERIT %s', name, inhparent::regclass) END
-     FROM pg_inherits JOIN rel ON rel.oid = inhrelid",
+     FROM pg_inherits JOIN rel ON rel.oid = inhrelid
+     UNION ALL SELECT format('ALTER TABLE %s OF %s', name, reloftype::regtype) FROM rel WHERE reloftype <> 0",
     "SELECT concat('CREATE ', word, ' ', name, ' WITH (' || array_to_string(reloptions, ', ') || ')',
             ' TABLESPACE ' || (SELECT quote_ident(spcname) FROM pg_tablespace WHERE oid = reltablespace),
             E' AS\\n', rtrim(pg_get_viewdef(oid), ';'), CASE relkind WHEN 'm' THEN E'\\n  WITH NO DATA' END)
@@ -98,6 +115,7 @@ const QUERIES: [&str; 12] = [
      FROM pg_index JOIN rel ON rel.oid = indrelid JOIN pg_class x ON x.oid = indexrelid
      WHERE NOT x.relispartition AND x.oid NOT IN (SELECT conindid FROM pg_constraint WHERE contype IN ('p', 'u', 'x'))
      ORDER BY x.oid",
+    "SELECT pg_get_statisticsobjdef(s.oid) FROM pg_statistic_ext s JOIN rel ON rel.oid = stxrelid ORDER BY s.oid",
     "SELECT pg_get_functiondef(oid) FROM routine ORDER BY oid",
     "SELECT unnest(ARRAY[pg_get_triggerdef(g.oid)] || CASE WHEN tgenabled <> 'O' THEN ARRAY[format('ALTER TABLE %s %s TRIGGER %I', name,
             CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)] END)
@@ -113,11 +131,14 @@ const QUERIES: [&str; 12] = [
         FROM pg_publication_rel r JOIN pg_publication p ON p.oid = prpubid
         JOIN pg_depend ON classid = r.tableoid AND objid = r.oid JOIN col ON attrelid = refobjid AND attnum = refobjsubid
         GROUP BY pubname, name",
-    // What a view loses when it is dropped.
+    // What a view loses when it is dropped, and what it gains when it is created.
     "SELECT format('ALTER %s %s OWNER TO %s', word, name, relowner::regrole) FROM view
      UNION ALL SELECT format('REFRESH MATERIALIZED VIEW %s', name) FROM view WHERE relkind = 'm' AND relispopulated
      UNION ALL SELECT format('ALTER VIEW %s ALTER COLUMN %s SET DEFAULT %s', name, own, expression)
-        FROM col WHERE relkind = 'v' AND expression IS NOT NULL",
+        FROM col WHERE relkind = 'v' AND expression IS NOT NULL
+     UNION ALL SELECT concat('ALTER DEFAULT PRIVILEGES GRANT ', privilege_type, ' ON TABLES TO ',
+            CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
+        FROM pg_default_acl, aclexplode(defaclacl) WHERE defaclobjtype = 'r' AND grantee <> defaclrole",
     "SELECT concat('GRANT ', privilege_type, ' (' || own || ')', ' ON TABLE ', name, ' TO ',
             CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END)
      FROM (SELECT name, NULL AS own, relowner AS owner, relacl AS list FROM view

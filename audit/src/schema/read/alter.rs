@@ -60,6 +60,9 @@ impl Reader {
             let partition = self.resolve(sql.qualified()?);
             self.tables.get_mut(&partition)?.partition_of = Some(table.name.clone());
             Some(())
+        } else if sql.at("of") || sql.at("not of") {
+            table.is_typed = sql.at("of");
+            Some(())
         } else if sql.eat("inherit") {
             self.inherit(table, sql.qualified()?)
         } else if sql.eat("drop primary key") {

@@ -18,6 +18,7 @@ pub fn kind(word: &str, is_materialized: bool) -> Option<CodeKind> {
         Rule,
         Policy,
         Publication,
+        Statistics,
     ];
     let kind = all.into_iter().find(|kind| kind.word() == word)?;
     Some(if is_materialized {
@@ -40,6 +41,7 @@ impl Reader {
             CodeKind::Rule if rest.find("to").is_some() => Some("to"),
             CodeKind::Trigger if dialect == Dialect::Firebird => Some("for|on"),
             CodeKind::Trigger | CodeKind::Policy | CodeKind::Rule => Some("on"),
+            CodeKind::Statistics => Some("from"),
             _ => None,
         };
         let table = marker.and_then(|marker| Some(self.resolve(rest.find(marker)?.qualified()?)));
@@ -70,6 +72,12 @@ impl Reader {
     ) -> Option<()> {
         sql.eat("body");
         let (key, table) = self.identify(kind, sql.qualified()?, sql);
+        if let Some(view) = table
+            .clone()
+            .filter(|own| kind == CodeKind::Statistics && self.is_view(own))
+        {
+            self.attach_to(view, "", whole);
+        }
         let mut settings = self.settings.clone();
         settings.database = settings.database.or_else(|| self.database_default(&key.1));
         // MySQL's code is created again under its own `sql_mode`, and so in its own syntax.

@@ -3,7 +3,7 @@
 use collatrix::Dialect;
 
 use super::{Domain, Reader, TextClauses};
-use crate::schema::{Check, Column, Index, IndexKind, Part, Storage, Table, Type};
+use crate::schema::{Check, Column, Index, IndexKind, NAME_COLLATION, Part, Storage, Table, Type};
 use crate::sql::{Cursor, Sql, is_mysql, quote};
 
 /// The words that end a default value.
@@ -78,6 +78,7 @@ impl Reader {
             column: Column {
                 kind,
                 storage,
+                collation: (is_built_in && start.at("name")).then(|| NAME_COLLATION.into()),
                 is_counter: start.at("serial|bigserial|smallserial"),
                 ..Column::default()
             },

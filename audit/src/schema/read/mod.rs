@@ -6,15 +6,16 @@ mod code;
 mod column;
 mod constraint;
 mod defaults;
+mod expressions;
 mod partition;
 mod table;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use collatrix::{Charset, Dialect};
 
 pub use self::defaults::TextClauses;
-use super::{Check, Code, CodeKind, Column, Name, Schema, Table};
+use super::{Check, Code, CodeKind, Column, NAME_COLLATION, Name, Schema, Table};
 use crate::Gap;
 use crate::sql::{Cursor, Syntax, Tokens, is_mysql};
 
@@ -22,7 +23,7 @@ use crate::sql::{Cursor, Syntax, Tokens, is_mysql};
 const HARMLESS: &str = "set|select|begin|start|commit|end|lock|unlock|flush|analyze|vacuum|optimize|\
     show|reset|checkpoint|savepoint|release|change|stop|connect|shell|exit|quit|explain|declare|security|\
     cluster|reindex|install|values|with";
-/// The objects that hold no text and compare none.
+/// The objects that hold no text. Of these only statistics can compare any.
 const HARMLESS_OBJECTS: &str = "sequence|generator|role|user|group|aggregate|operator|cast|language|\
     statistics|server|tablespace|exception|search|conversion|subscription|transform|method|mapping|\
     shadow|extension|wrapper|privileges|large|logfile|filter";
@@ -80,10 +81,12 @@ impl Reader {
                 encoding: None,
                 page_size: None,
                 collations: HashMap::new(),
+                collated_types: HashMap::from([("name".into(), NAME_COLLATION.into())]),
                 tables: Vec::new(),
                 places: HashMap::new(),
                 code: Vec::new(),
                 attachments: HashMap::new(),
+                default_grantees: BTreeSet::new(),
                 outside_keys: Vec::new(),
                 gaps: Vec::new(),
             },
@@ -165,6 +168,14 @@ impl Reader {
         let is_renamed = sql.find("rename").or(sql.find("set schema")).is_some();
         let code = code::kind(&object, false);
         match (&*object, code) {
+            ("privileges", _) => {
+                if let Some(mut roles) = sql.find("grant").and_then(|own| own.find("on tables to"))
+                {
+                    let roles = roles.until("with").items().map(|role| role.sql().text);
+                    self.schema.default_grantees.extend(roles);
+                }
+                Some(())
+            }
             _ if is_harmless(&object) => Some(()),
             ("collation", _) if is_renamed => self.rename_collation(sql),
             _ if is_renamed => None,
@@ -280,6 +291,10 @@ impl Reader {
         let mut code = Vec::from_iter(self.code.into_values());
         code.sort_by_key(|(place, _)| *place);
         schema.code.extend(code.into_iter().map(|(_, code)| code));
+        schema.code.extend(expressions::as_code(&schema));
+        let domains = self.domains.into_iter();
+        let collated = domains.filter_map(|(name, own)| Some((name.name, own.column.collation?)));
+        schema.collated_types.extend(collated);
         schema
     }
 }

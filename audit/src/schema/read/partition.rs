@@ -8,7 +8,11 @@ pub fn read(mut sql: Cursor<'_>) -> Option<Partitioning> {
     let method = sql.name()?.to_ascii_lowercase();
     sql.until("(");
     let key = tuple(sql.group().unwrap_or(sql));
-    sql.until("( partition");
+    let finer = sql.until("( partition");
+    let subkey = finer.find("subpartition by").and_then(|mut own| {
+        own.until("(");
+        own.group()
+    });
     let partitions = sql.group().into_iter().flat_map(Cursor::items);
     let partitions = partitions
         .map(|item| partition(item, key.len()))
@@ -16,6 +20,7 @@ pub fn read(mut sql: Cursor<'_>) -> Option<Partitioning> {
     Some(Partitioning {
         method,
         key,
+        subkey: subkey.map(tuple).unwrap_or_default(),
         partitions,
     })
 }

@@ -294,11 +294,8 @@ impl Trial<'_> {
                 );
                 Ok(())
             })?;
-            let is_guard = |line: &&str| {
-                line.contains("'collatrix: ") || line.starts_with("SET SESSION TRANSACTION")
-            };
             let troubles = self.carry_out(
-                &Vec::from_iter(script.lines().filter(|line| !is_guard(line)))
+                &Vec::from_iter(script.lines().filter(|line| !super::is_guard(line)))
                     .join("\n")
                     .replace("\nBEGIN;\n", GO_ON),
             )?;

@@ -1,0 +1,54 @@
+//! Code and expressions in a dump that a move breaks. `cargo xtask migrate` has the servers bear these out.
+
+use crate::dumps::{CASELESS, MYSQL, brief};
+
+const TABLE: &str =
+    "CREATE TABLE t (id int PRIMARY KEY, s varchar(9)); INSERT INTO t VALUES (1, 'a');";
+
+#[test]
+fn in_postgres_the_type_name_and_patterns_clash_with_a_new_collation() {
+    let function = "CREATE FUNCTION f(x text) RETURNS bool LANGUAGE plpgsql AS $$ BEGIN RETURN x ~ 'a'; END $$";
+    for (sql, expected) in [
+        (
+            "CREATE POLICY p ON t USING (s = CURRENT_USER)",
+            "code policy p",
+        ),
+        (
+            "CREATE POLICY p ON t USING (s = current_setting('role'))",
+            "safe",
+        ),
+        (
+            "CREATE POLICY p ON t USING (s = (CURRENT_USER COLLATE \"default\"))",
+            "safe",
+        ),
+        (
+            "CREATE VIEW v AS SELECT id FROM t JOIN pg_roles ON rolname = s",
+            "? view v",
+        ),
+        ("CREATE INDEX i ON t (substring(s FROM 'a.'))", "code t.i"),
+        ("CREATE INDEX i ON t (substring(s FROM 2))", "safe"),
+        (
+            &format!("{function}; CREATE INDEX i ON t (f(s))"),
+            "? expression t.i",
+        ),
+    ] {
+        assert_eq!(
+            brief(CASELESS, format!("{TABLE} {sql};\n")),
+            expected,
+            "{sql}"
+        );
+    }
+}
+
+#[test]
+fn in_mysql_bytes_and_other_databases_are_not_taken_to_be_safe() {
+    for (query, expected) in [
+        ("SELECT MD5(s) FROM t", "? view v"),
+        ("SELECT CHAR_LENGTH(u.s) FROM d.t u", "safe"),
+        ("SELECT id FROM t JOIN other.u ON w = s", "? view v"),
+    ] {
+        let dump =
+            format!("CREATE DATABASE d CHARSET latin1; USE d; {TABLE} CREATE VIEW v AS {query};\n");
+        assert_eq!(brief(MYSQL, dump), expected, "{query}");
+    }
+}
