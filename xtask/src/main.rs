@@ -20,6 +20,7 @@ mod postgres;
 mod promises;
 mod shape;
 mod small_dialects;
+mod timing;
 mod upgrade;
 mod versions;
 
@@ -105,13 +106,22 @@ enum Task {
         #[arg(long, default_value = "10000000")]
         rows: u64,
     },
+    /// Time the audits of a live server of some size; build `collatrix` for release first
+    BenchLive {
+        engine: engines::Engine,
+        #[arg(long, default_value = "1")]
+        tables: u64,
+        /// How many each table has
+        #[arg(long, default_value = "1000000")]
+        rows: u64,
+    },
     /// Check that `migrate` reads each DIALECT-NAME.sql in a folder whole
     ReadSql { folder: std::path::PathBuf },
     /// Record the digests of the data that is new
     Digests,
     /// Add what is new in the catalog to the frozen fixtures
     Freeze,
-    /// Hold the interfaces to those of the first release
+    /// Hold the interfaces to those that have been released
     #[command(subcommand)]
     Promises(promises::Task),
 }
@@ -142,6 +152,11 @@ fn main() -> anyhow::Result<()> {
         Task::Prove { schemas, engine } => migrate::prove(schemas, engine),
         Task::ProveUpgrade { rounds } => upgrade::prove(rounds),
         Task::BenchUpgrade { rows } => upgrade::bench(rows),
+        Task::BenchLive {
+            engine,
+            tables,
+            rows,
+        } => migrate::bench(engine, tables, rows),
         Task::ReadSql { folder } => migrate::read_all(&folder),
         Task::Digests => freeze::digests(),
         Task::Freeze => freeze::run(),

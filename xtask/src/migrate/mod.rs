@@ -1,6 +1,7 @@
 //! Checks `migrate --db`, `lock --db`, `check --db` and `schema` against live servers.
 
 mod advice;
+mod bench;
 mod collisions;
 mod connections;
 mod drift;
@@ -22,6 +23,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub use self::bench::run as bench;
 use crate::engines::{Engine, Mysql, Postgres};
 
 /// The command under test, in a folder of its own.

@@ -1,11 +1,11 @@
 //! `upgrade` beside the server's own REINDEX, on an index whose every entry must be read.
 
 use std::process::Command;
-use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use crate::engines::{Engine, Postgres, Server, install};
+use crate::timing;
 
 const ROUNDS: usize = 2;
 /// PostgreSQL's own defaults, where the harness has others, and more memory than its default to sort in.
@@ -26,39 +26,15 @@ fn server_time(server: &Postgres) -> Result<f64> {
 
 /// Seconds on the clock, seconds of CPU in the server and in the command, and the command's MB.
 fn measure(server: &Postgres, command: &Command) -> Result<[f64; 4]> {
-    let (report, before, start) = (
-        tempfile::NamedTempFile::new()?,
-        server_time(server)?,
-        Instant::now(),
-    );
-    let mut timed = Command::new("/usr/bin/time");
-    timed
-        .args(["--format=%U %S %M", "--output"])
-        .arg(report.path());
-    install::output(timed.arg(command.get_program()).args(command.get_args()))?;
-    let (seconds, report) = (
-        start.elapsed().as_secs_f64(),
-        std::fs::read_to_string(report)?,
-    );
-    let own = report
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<Vec<f64>, _>>()?;
-    Ok([
-        seconds,
-        server_time(server)? - before,
-        own[0] + own[1],
-        own[2] / 1024.0,
-    ])
+    let before = server_time(server)?;
+    let own = timing::measure(command)?;
+    let theirs = server_time(server)? - before;
+    Ok([own.seconds, theirs, own.cpu_seconds, own.megabytes])
 }
 
 pub fn run(rows: u64) -> Result<()> {
-    let program = crate::root().join("target/release/collatrix");
-    ensure!(
-        program.exists(),
-        "run `cargo build --release --bin collatrix` first"
-    );
-    install::debian(&["time", "wngerman"])?;
+    let program = timing::program()?;
+    install::debian(&["wngerman"])?;
     let mut server = Postgres::start_with(Engine::Postgres15, 5432, &SETTINGS.map(String::from))?;
     server.add_locales(&["en_US.UTF-8"])?;
     let list = std::fs::read_to_string("/usr/share/dict/ngerman")?;
