@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use super::Facts;
+use super::{Facts, Release};
 use crate::engines::{Engine, Mysql, Postgres, Server, install};
 
 /// Between them they fill every field. `MYSQL`, `OLD` and `NEW` stand for the URLs of servers.
@@ -26,6 +26,19 @@ const REPORTS: [&str; 13] = [
     "check --lock-file drifted.lock",
     "check --db NEW",
 ];
+
+/// Those that the first release could not make.
+const LATER_REPORTS: [&str; 6] = [
+    "list versions",
+    "resolve postgres:en_US.UTF-8+glibc=2.17 --to postgres@15",
+    "schema --from mysql --to postgres@15 shop.sql",
+    "migrate --from mysql --to utf8mb4_0900_ai_ci shop.sql",
+    "migrate --from mysql:utf8mb4_bin --to mysql:utf8mb4_0900_ai_ci -k login export.tsv",
+    "upgrade --db OLD --icu 60",
+];
+
+/// The words by which a command gives a report of another shape.
+const KINDS: [&str; 5] = ["--db", "charsets", "versions", "mysql:latin1", "shop.sql"];
 
 /// Each option of each command, with whether it takes a value, and the values that it lists.
 pub fn flags(program: &Path) -> Result<Facts> {
@@ -58,7 +71,7 @@ pub fn flags(program: &Path) -> Result<Facts> {
 }
 
 /// The path and the type of each field in some reports.
-pub fn json(program: &Path) -> Result<Facts> {
+pub fn json(release: Release, program: &Path) -> Result<Facts> {
     const TABLE: &str = r#"CREATE TABLE t (name text COLLATE "en-x-icu" UNIQUE)"#;
     let mut mysql = Mysql::start(Engine::Mysql)?;
     mysql.execute(
@@ -72,9 +85,17 @@ pub fn json(program: &Path) -> Result<Facts> {
     for server in [&mut old, &mut new] {
         server.use_encoding("UTF8")?;
         server.execute(TABLE)?;
+        // ICU 60 does not know this emoji, and puts it last.
+        server.execute("INSERT INTO t VALUES ('a'), ('🥰')")?;
     }
     let folder = tempfile::tempdir()?;
-    for sample in ["dump.sql", "logins.txt", "people.csv"] {
+    for sample in [
+        "dump.sql",
+        "export.tsv",
+        "logins.txt",
+        "people.csv",
+        "shop.sql",
+    ] {
         fs::copy(
             crate::root().join("samples").join(sample),
             folder.path().join(sample),
@@ -100,13 +121,14 @@ pub fn json(program: &Path) -> Result<Facts> {
         fs::read_to_string(&lock)?.replace("icu:sv", "icu:da"),
     )?;
     let mut facts = Facts::new();
-    for arguments in REPORTS {
+    let later = LATER_REPORTS.iter().filter(|_| release == Release::Today);
+    for arguments in REPORTS.iter().chain(later) {
         let output = run(&format!("{arguments} --json"))?;
         let report = serde_json::from_slice(&output.stdout)
             .with_context(|| format!("{arguments}: {}", String::from_utf8_lossy(&output.stderr)))?;
         let mut words = arguments.split(' ');
         let command = words.next().unwrap_or_default();
-        let kind = words.find(|word| ["--db", "charsets", "mysql:latin1"].contains(word));
+        let kind = words.find(|word| KINDS.contains(word));
         add_fields(
             &report,
             &format!(
@@ -138,9 +160,11 @@ fn add_fields(value: &Value, path: &str, facts: &mut Facts) {
     facts.extend([path.into(), format!("{path} is {kind}")]);
 }
 
-/// Each function with its number of arguments, and each column of the listing.
+/// Each function with its number of arguments, and each column of the listing. The one that keeps the
+/// extension's hooks is named by an address, and is not for users.
 pub fn sql(extension: &Path) -> Result<Facts> {
     const QUERY: &str = "SELECT name || '/' || narg FROM pragma_function_list WHERE name LIKE 'collatrix%' \
+        AND name NOT LIKE 'collatrix_hooks%' \
         UNION SELECT 'collatrix_collations.' || name FROM pragma_table_info('collatrix_collations')";
     install::debian(&["sqlite3"])?;
     let (load, mut sqlite) = (

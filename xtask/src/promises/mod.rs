@@ -1,7 +1,7 @@
-//! Holds today's interfaces to those of the first release.
+//! Holds today's interfaces to those that have been released.
 //!
-//! An interface is written as facts, one on a line. Those of the release are in
-//! `tests/data/released/`, and each must still be true.
+//! An interface is written as facts, one on a line. Those of the first release are in
+//! `tests/data/released/`, and later ones in `tests/data/added/`. Each must still be true.
 
 mod command;
 mod source;
@@ -11,12 +11,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::engines::install;
 
 const FIRST_RELEASE: &str = "9ef4795";
-const FOLDER: &str = "tests/data/released";
+const RELEASED: &str = "tests/data/released";
+const ADDED: &str = "tests/data/added";
 
 type Facts = BTreeSet<String>;
 
@@ -24,8 +25,17 @@ type Facts = BTreeSet<String>;
 pub enum Task {
     /// Build the first release, and record its interfaces
     Record,
-    /// Require that they all still hold; build the workspace first
+    /// Record what today's interfaces have gained; build the workspace first
+    Add,
+    /// Require that all that is recorded still holds; build the workspace first
     Check,
+}
+
+/// Whose interfaces are read.
+#[derive(Clone, Copy, PartialEq)]
+enum Release {
+    First,
+    Today,
 }
 
 /// Unpacks the first release in a folder, and builds some of its packages. It returns the folder
@@ -49,44 +59,80 @@ pub fn build_first_release(folder: &Path, packages: &[&str]) -> Result<PathBuf> 
     Ok(target.join("debug"))
 }
 
-fn interfaces(checkout: &Path, built: &Path) -> Result<[(&'static str, Facts); 5]> {
+type Interfaces = [(&'static str, Facts); 5];
+
+fn interfaces(release: Release, checkout: &Path, built: &Path) -> Result<Interfaces> {
     let program = built.join("collatrix");
     Ok([
         ("c", source::c(checkout)?),
         ("flags", command::flags(&program)?),
-        ("json", command::json(&program)?),
+        ("json", command::json(release, &program)?),
         ("sql", command::sql(&built.join("libcollatrix_sqlite"))?),
-        ("rust", source::rust(checkout)?),
+        ("rust", source::rust(release, checkout)?),
     ])
+}
+
+fn todays() -> Result<Interfaces> {
+    let built = std::env::current_exe()?.with_file_name("");
+    interfaces(Release::Today, crate::root(), &built)
+}
+
+fn read(folder: &str, name: &str) -> Result<Vec<String>> {
+    let path = format!("{folder}/{name}.txt");
+    let text = fs::read_to_string(crate::root().join(&path)).context(path)?;
+    Ok(text.lines().map(String::from).collect())
+}
+
+fn save(folder: &str, name: &str, facts: &Facts) -> Result<()> {
+    let lines: String = facts.iter().map(|fact| format!("{fact}\n")).collect();
+    crate::save(&format!("{folder}/{name}.txt"), lines)
 }
 
 fn record() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let built = build_first_release(folder.path(), &["collatrix-cli", "collatrix-sqlite"])?;
-    for (name, facts) in interfaces(folder.path(), &built)? {
-        let lines: String = facts.iter().map(|fact| format!("{fact}\n")).collect();
-        crate::save(&format!("{FOLDER}/{name}.txt"), lines)?;
+    for (name, facts) in interfaces(Release::First, folder.path(), &built)? {
+        save(RELEASED, name, &facts)?;
+    }
+    Ok(())
+}
+
+/// It takes no line away.
+fn add() -> Result<()> {
+    for (name, mut facts) in todays()? {
+        for fact in read(RELEASED, name)? {
+            facts.remove(&fact);
+        }
+        facts.extend(read(ADDED, name)?);
+        save(ADDED, name, &facts)?;
     }
     Ok(())
 }
 
 fn check() -> Result<()> {
-    let read = |name| fs::read_to_string(crate::root().join(format!("{FOLDER}/{name}.txt")));
-    // After a line of the release comes the one that takes all that it took.
-    let widened = read("widened")?;
-    let widened = Vec::from_iter(widened.lines().filter(|line| !line.starts_with('#')));
+    // After a recorded line comes the one that takes all that it took.
+    let mut widened = read(RELEASED, "widened")?;
+    widened.retain(|line| !line.starts_with('#'));
     let (widened, _) = widened.as_chunks::<2>();
     let mut broken = Vec::new();
-    for (name, today) in interfaces(crate::root(), &std::env::current_exe()?.with_file_name(""))? {
-        let released = read(name)?;
-        let holds = |fact: &&str| {
-            let is_widened = |[old, new]: &[&str; 2]| old == fact && today.contains(*new);
-            today.contains(*fact) || widened.iter().any(is_widened)
+    for (name, today) in todays()? {
+        let mut recorded = Facts::new();
+        for folder in [RELEASED, ADDED] {
+            let facts = read(folder, name)?;
+            ensure!(!facts.is_empty(), "{folder} has nothing of {name}");
+            recorded.extend(facts);
+        }
+        let holds = |fact: &&String| {
+            let is_widened = |[old, new]: &[String; 2]| old == *fact && today.contains(new);
+            widened.iter().any(is_widened)
         };
-        ensure!(!released.is_empty(), "nothing is recorded of {name}");
-        let lost = released.lines().filter(|fact| !holds(fact));
+        let lost = recorded.difference(&today).filter(|fact| !holds(fact));
         broken.extend(lost.map(|fact| format!("{name}: {fact}")));
-        println!("{name}: {} facts of the release", released.lines().count());
+        let new = today.difference(&recorded).count();
+        println!(
+            "{name}: {} facts are recorded, and {new} not yet",
+            recorded.len()
+        );
     }
     ensure!(
         broken.is_empty(),
@@ -99,6 +145,7 @@ fn check() -> Result<()> {
 pub fn run(task: Task) -> Result<()> {
     match task {
         Task::Record => record(),
+        Task::Add => add(),
         Task::Check => check(),
     }
 }
