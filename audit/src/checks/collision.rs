@@ -82,6 +82,14 @@ fn part(reading: &mut Reading<'_, '_>, part: &Part, guard: Option<&Sql>) -> Resu
     }
 }
 
+/// Whether its operator class, if it names one, is PostgreSQL's own for text.
+fn has_usual_class(part: &Part) -> bool {
+    part.class.as_ref().is_none_or(|class| {
+        let kind = class.trim_end_matches("_ops").trim_end_matches("_pattern");
+        ["text", "varchar", "bpchar"].contains(&kind)
+    })
+}
+
 /// The columns that an index depends on.
 pub fn inputs(reading: &Reading<'_, '_>, index: &Index) -> Vec<usize> {
     let all = index
@@ -125,11 +133,12 @@ pub fn add_index<'a>(reading: &mut Reading<'a, '_>, index: &'a Index, notes: &mu
     let Some(key) = key.filter(|_| index.is_unique() || index.kind == IndexKind::Exclusion) else {
         return reading.fields.truncate(fields);
     };
-    if !key.parts.iter().all(Node::is_comparable) {
+    let has_own_class = index.is_unique() && !index.parts.iter().all(has_usual_class);
+    if has_own_class || !key.parts.iter().all(Node::is_comparable) {
         return notes.gaps.push(Gap::on(
             table,
             &index.name,
-            "one of its types has an equality of its own",
+            "one of its types or operator classes has an equality of its own",
         ));
     } else if index.parts.iter().any(|part| {
         part.operator

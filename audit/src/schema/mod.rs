@@ -231,6 +231,8 @@ pub enum CodeKind {
     Statistics,
     /// A default, a check or the like.
     Expression,
+    /// An operator, an aggregate or a cast of PostgreSQL. It matters only for the functions that it calls.
+    Wrapper,
 }
 
 impl CodeKind {
@@ -248,6 +250,7 @@ impl CodeKind {
             Self::Publication => "publication",
             Self::Statistics => "statistics",
             Self::Expression => "expression",
+            Self::Wrapper => "wrapper",
         }
     }
 

@@ -14,11 +14,12 @@ pub use self::cursor::Cursor;
 pub use self::decode::decode;
 use self::escapes::Escapes;
 
-/// The operators of several characters, each before any that it starts with.
-const OPERATORS: [&str; 23] = [
-    "!~~*", "!~~", "~~*", "!~*", "<=>", "->>", "#>>", "~~", "!~", "~*", "<=", ">=", "<>", "!=",
-    "||", "&&", "::", ":=", "->", "#>", "@>", "<@", "^@",
+/// The symbols of several characters, each before any that it starts with.
+const SYMBOLS: [&str; 11] = [
+    "<=>", "->>", "<=", ">=", "<>", "!=", "||", "&&", "::", ":=", "->",
 ];
+/// What PostgreSQL's operators are made of. Users define their own, so there is no list of them.
+const OPERATOR_CHARS: &str = "+-*/<>=~!@#%^&|`?";
 
 /// Whether a dialect is MySQL or MariaDB, which share their SQL.
 pub fn is_mysql(dialect: Dialect) -> bool {
@@ -118,6 +119,12 @@ impl Token {
     pub fn is_name(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Name)
     }
+
+    /// The name that it has among routines, if it is an operator.
+    pub fn operator_name(&self) -> Option<String> {
+        let is_operator = self.value.starts_with(|own| OPERATOR_CHARS.contains(own));
+        (self.kind == Kind::Symbol && is_operator).then(|| format!("operator {}", self.value))
+    }
 }
 
 /// A statement's tokens, without its comments.
@@ -144,14 +151,7 @@ impl Tokens {
             };
             this.source.push_str(before);
             let len = match kind {
-                dump::Kind::Symbol(_) => {
-                    // In MySQL an `@` starts a variable.
-                    let operator = OPERATORS
-                        .iter()
-                        .filter(|own| !(own.ends_with('@') && is_mysql(syntax.dialect)))
-                        .find(|operator| rest.starts_with(**operator));
-                    operator.map_or(span.len(), |operator| operator.len())
-                }
+                dump::Kind::Symbol(_) => span.len().max(symbol_len(rest, syntax.dialect)),
                 dump::Kind::Word => span.len().max(number_len(rest)),
                 _ => span.len(),
             };
@@ -198,6 +198,27 @@ impl Tokens {
             tokens: &self.list,
             syntax: self.syntax,
         }
+    }
+}
+
+/// The length of the symbol that `text` starts with. For one of a single character it may be 0.
+fn symbol_len(text: &str, dialect: Dialect) -> usize {
+    /// The longest name that PostgreSQL takes.
+    const MOST: usize = 63;
+    let is_operator = |at: &usize| {
+        let rest = &text[*at..];
+        rest.starts_with(|own| OPERATOR_CHARS.contains(own))
+            && !["--", "/*"].iter().any(|own| rest.starts_with(own))
+    };
+    let operator = &text[..(0..MOST).take_while(is_operator).count()];
+    if dialect != Dialect::Postgres || operator.is_empty() {
+        let symbol = SYMBOLS.iter().find(|own| text.starts_with(**own));
+        symbol.map_or(0, |own| own.len())
+    } else if operator.contains(|own| !"+-*/<>=".contains(own)) {
+        operator.len()
+    } else {
+        // In `a<-1` the sign is the number's.
+        operator.trim_end_matches(['+', '-']).len()
     }
 }
 

@@ -41,9 +41,39 @@ fn in_postgres_the_type_name_and_patterns_clash_with_a_new_collation() {
 }
 
 #[test]
+fn in_postgres_an_operator_is_judged_by_its_function() {
+    let operators = "CREATE OPERATOR public.=== (FUNCTION = texticlike, LEFTARG = text, RIGHTARG = text); \
+        CREATE OPERATOR ~=~ (FUNCTION = texteq, LEFTARG = text, RIGHTARG = text);";
+    for (condition, expected) in [
+        ("s OPERATOR(public.===) 'a'", "? view v"),
+        ("s===/**/'a'", "? view v"),
+        ("s ~=~ 'a' AND id<-1", "safe"),
+        ("s~'a'", "code view v"),
+    ] {
+        let dump = format!("{TABLE} {operators} CREATE VIEW v AS SELECT {condition} FROM t;\n");
+        assert_eq!(brief(CASELESS, dump), expected, "{condition}");
+    }
+}
+
+#[test]
+fn in_postgres_a_routine_in_another_language_is_unjudged() {
+    for (language, body, expected) in [
+        ("plperl", "spi_exec_query('TABLE t')", "? function f"),
+        ("sql", "SELECT 'TABLE t'", "safe"),
+    ] {
+        let dump = format!(
+            "{TABLE} CREATE FUNCTION f() RETURNS text LANGUAGE {language} AS $${body}$$;\n"
+        );
+        assert_eq!(brief(CASELESS, dump), expected, "{language}");
+    }
+}
+
+#[test]
 fn in_mysql_bytes_and_other_databases_are_not_taken_to_be_safe() {
     for (query, expected) in [
         ("SELECT MD5(s) FROM t", "? view v"),
+        ("SELECT BINARY s = 'a' FROM t", "? view v"),
+        ("SELECT s = _latin1 0xE9 FROM t", "safe"),
         ("SELECT CHAR_LENGTH(u.s) FROM d.t u", "safe"),
         ("SELECT id FROM t JOIN other.u ON w = s", "? view v"),
     ] {

@@ -5,7 +5,11 @@ use std::collections::{HashMap, HashSet};
 use collatrix::Dialect;
 
 use crate::schema::{Code, CodeKind, Schema};
-use crate::sql::{Cursor, Kind, Tokens};
+use crate::sql::{Cursor, Kind, Token, Tokens};
+
+/// The functions of PostgreSQL and its usual extensions that run a query from a string.
+const QUERY_FUNCTIONS: &str =
+    "query_to_xml|query_to_xml_and_xmlschema|ts_stat|crosstab|dblink|dblink_exec";
 
 pub struct Body {
     statement: Tokens,
@@ -49,7 +53,12 @@ impl Body {
         let is_dynamic = tokens().any(|pair| {
             pair[0].is("execute") && !pair[1].is("function|procedure|block")
                 || pair[0].is("prepare")
+                || pair[0].is(QUERY_FUNCTIONS) && pair[1].is("(")
         });
+        let language = body.statement().option("language").filter(|_| is_quoted);
+        // Another language, such as PL/Perl, keeps its SQL in strings.
+        let is_dynamic = is_dynamic
+            || language.is_some_and(|own| !["sql", "plpgsql", "c", "internal"].contains(&&*own));
         let names = body
             .texts()
             .flat_map(names)
@@ -83,7 +92,10 @@ pub fn names(text: Cursor<'_>) -> impl Iterator<Item = String> {
         .iter()
         .enumerate()
         .filter(move |(at, token)| token.is_name() || is_all(*at));
-    named.map(|(_, token)| token.value.to_lowercase())
+    let operators = text.tokens.iter().filter_map(Token::operator_name);
+    named
+        .map(|(_, token)| token.value.to_lowercase())
+        .chain(operators)
 }
 
 pub struct Mentions {

@@ -39,7 +39,7 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
     let recreated =
         std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
     for (at, code) in plan.schema.code.iter().enumerate() {
-        if code.kind.is_part_of_table() && !plan.is_in_place {
+        if code.kind.is_part_of_table() && !plan.is_in_place || code.kind == CodeKind::Wrapper {
             continue;
         }
         let reach = mentions.reach(at);
@@ -139,6 +139,11 @@ fn takes_pattern(mut text: Cursor<'_>) -> bool {
         .is_some_and(|own| own.kind == Kind::Text || is_last && own.kind != Kind::Number)
 }
 
+/// Whether brackets start here that have a COLLATE.
+fn has_collate(mut text: Cursor<'_>) -> bool {
+    (text.group()).is_some_and(|inside| inside.tokens.iter().any(|token| token.is("collate")))
+}
+
 struct Search<'a> {
     plan: &'a Plan<'a>,
     sources: &'a [Source],
@@ -222,7 +227,8 @@ impl Search<'_> {
         while rest.eat("(") {}
         rest.peek()
             .filter(|token| token.is_name() && !token.is("select"))?;
-        let name = rest.qualified().filter(|_| !rest.at("(|collate"))?;
+        // In `(c).w` the operand is a field, which need not be text.
+        let name = (rest.qualified()).filter(|_| !rest.at("(|collate") && !rest.at(") ."))?;
         Some((
             self.named(text, name.schema.as_deref(), &name.name),
             text.tokens.len() - rest.tokens.len(),
@@ -342,6 +348,13 @@ impl Search<'_> {
                 a.label, b.label
             )));
         }
+        let changed = moving.iter().find(|source| source.changes_bytes());
+        if let Some((text, bytes)) = changed.zip(distinct.iter().find(|own| own.is_binary())) {
+            return Some(Trouble::Possible(format!(
+                "it will give another result if {} meets {}, whose bytes change",
+                bytes.label, text.label
+            )));
+        }
         let reason = texts.into_iter().find_map(|text| {
             let rewritten = recreate::return_clauses(text).unwrap_or_default();
             text.tokens.iter().enumerate().find_map(|(at, token)| {
@@ -378,6 +391,9 @@ impl Search<'_> {
                         }
                         _ if token.is("recursive") && self.plan.target == Dialect::Postgres => Some(format!(
                             "it fails if {label} is in the recursive term of a query whose first term has another collation"
+                        )),
+                        _ if token.is("conflict") && has_collate(text.after(at + 1)) => Some(format!(
+                            "it fails if the COLLATE in its ON CONFLICT is the one that {label} is leaving"
                         )),
                         _ if is_call && token.is(BYTE_FUNCTIONS) && source.changes_bytes() => Some(format!(
                             "its {} will give another result if it applies to {label}, whose bytes change",

@@ -8,7 +8,7 @@ use collatrix::derivation::Operand;
 use super::mentions::Mentions;
 use super::{recreate, strangers};
 use crate::migrate::plan::{Plan, Side};
-use crate::schema::{Code, TextClauses, Type};
+use crate::schema::{Code, Column, TextClauses, Type};
 use crate::sql::{Cursor, is_mysql};
 
 const TEXT_TYPES: &str = "char|varchar|nchar|nvarchar|tinytext|text|mediumtext|longtext|enum|set";
@@ -38,6 +38,20 @@ impl Source {
             moves: false,
             table: None,
         }
+    }
+
+    /// One of MySQL's binary strings. Text that meets one is taken by its bytes.
+    pub fn binary(plan: &Plan<'_>, label: &str) -> Self {
+        Self::fixed(
+            plan,
+            label,
+            Some(&format!("{}:binary", plan.schema.dialect)),
+        )
+    }
+
+    pub fn is_binary(&self) -> bool {
+        self.after()
+            .is_some_and(|own| own.info().bare_name() == "binary")
     }
 
     pub fn before(&self) -> Option<&Collation> {
@@ -72,6 +86,13 @@ impl Source {
     }
 }
 
+/// Whether a column holds MySQL's binary strings, and not bits, which are compared as numbers.
+fn has_bytes(plan: &Plan<'_>, column: &Column) -> bool {
+    is_mysql(plan.schema.dialect)
+        && column.kind == Type::Binary
+        && !column.type_sql.to_ascii_lowercase().starts_with("bit")
+}
+
 /// Those of the pieces of code in `reach`.
 pub fn sources(
     plan: &Plan<'_>,
@@ -96,6 +117,7 @@ pub fn sources(
                     moves: own.moves,
                     ..Source::fixed(plan, &label, None)
                 },
+                None if has_bytes(plan, column) => Source::binary(plan, &label),
                 None => Source::fixed(plan, &label, Some(column.collation.as_ref()?)),
             };
             Some(Source {

@@ -8,7 +8,7 @@ use super::mentions::Mentions;
 use super::operands::Source;
 use crate::migrate::plan::Plan;
 use crate::schema::{Code, CodeKind, NAME_COLLATION, NAME_FUNCTIONS};
-use crate::sql::{Cursor, is_mysql};
+use crate::sql::{Cursor, Kind, Token, is_mysql};
 
 /// Those in the piece of code at a place. It `is_used` if other code reads its result.
 pub fn of(plan: &Plan<'_>, mentions: &Mentions, at: usize, is_used: bool) -> Vec<Source> {
@@ -17,6 +17,7 @@ pub fn of(plan: &Plan<'_>, mentions: &Mentions, at: usize, is_used: bool) -> Vec
     if is_mysql(plan.schema.dialect) {
         sources = in_other_databases(plan, mentions, code, body.statement());
         sources.extend(created_tables(plan, body.statement()));
+        sources.extend(binary_string(plan, body.statement()));
     } else if plan.schema.dialect == Dialect::Postgres {
         for text in body.texts() {
             sources.extend(of_the_catalog(plan, text));
@@ -81,6 +82,22 @@ fn created_tables(plan: &Plan<'_>, text: Cursor<'_>) -> impl Iterator<Item = Sou
     })
 }
 
+/// The first of MySQL's types, casts, functions and literals that give a binary string.
+fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
+    const WORDS: &str = "binary|_binary|varbinary|tinyblob|blob|mediumblob|longblob|\
+        unhex|from_base64|aes_decrypt|uncompress";
+    let is_binary = |pair: &[Token]| {
+        let is_hex = pair[1].kind == Kind::Word && pair[1].value.starts_with("0x");
+        // A charset before it makes text of it.
+        is_hex && !pair[0].value.starts_with('_')
+            || pair[0].is("x")
+                && pair[1].kind == Kind::Text
+                && pair[0].span.end == pair[1].span.start
+            || pair.iter().any(|token| token.is(WORDS))
+    };
+    (text.tokens.windows(2).any(is_binary)).then(|| Source::binary(plan, "a binary string"))
+}
+
 /// PostgreSQL's catalog, and the functions that tell of the session, have the type `name`.
 fn of_the_catalog(plan: &Plan<'_>, text: Cursor<'_>) -> Vec<Source> {
     let source = |at: usize| {
@@ -122,7 +139,9 @@ fn declared(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_used: bool) -> Ve
         > 1;
     let mut sources = Vec::new();
     for (at, pair) in text.tokens.windows(2).enumerate() {
-        is_declaring = pair[0].is("declare") || is_declaring && !pair[0].is("begin|return|returns");
+        // A result's type matters only to the code that reads it.
+        let ends = pair[0].is("begin|return") || pair[0].is("returns") && !is_used;
+        is_declaring = pair[0].is("declare") || is_declaring && !ends;
         let mut rest = text.after(at + 1);
         let Some(name) = rest.qualified().filter(|_| pair[1].is_name()) else {
             continue;

@@ -38,8 +38,10 @@ pub fn all(server: &mut Postgres, reader: &mut Reader) -> Result<()> {
             LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum WHERE attnum > 0 AND NOT attisdropped),
          clause AS (SELECT c.oid, format(' COLLATE %I.%I', nspname, collname) AS text
             FROM pg_collation c JOIN pg_namespace n ON n.oid = collnamespace),
-         routine AS (SELECT p.oid FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace
-            WHERE {IN_SCOPE} AND prokind <> 'a' AND p.oid NOT IN (TABLE extension)) "
+         routine AS (SELECT p.oid, prokind FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace
+            WHERE {IN_SCOPE} AND p.oid NOT IN (TABLE extension)),
+         op AS (SELECT o.* FROM pg_operator o JOIN pg_namespace n ON n.oid = oprnamespace
+            WHERE {IN_SCOPE} AND o.oid NOT IN (TABLE extension)) "
     );
     for query in QUERIES {
         for [statement] in <dyn Database>::table(server, &format!("{own}{query}"))? {
@@ -69,7 +71,7 @@ const UNREAD: &str = "SELECT pg_describe_object(classid, objid, 0),
     ORDER BY 1, 2";
 
 /// Each gives statements, in an order in which they could run.
-const QUERIES: [&str; 13] = [
+const QUERIES: [&str; 14] = [
     // Types and domains. One that an extension makes from no other type has no text under a collation.
     "SELECT CASE y.typtype
         WHEN 'd' THEN concat('CREATE DOMAIN ', y.oid::regtype, ' AS ', format_type(y.typbasetype, y.typtypmod),
@@ -81,7 +83,8 @@ const QUERIES: [&str; 13] = [
         WHEN 'r' THEN format('CREATE TYPE %s AS RANGE (subtype = %s)', y.oid::regtype,
             (SELECT rngsubtype::regtype FROM pg_range WHERE rngtypid = y.oid))
         WHEN 'c' THEN format('CREATE TYPE %s AS (%s)', y.oid::regtype,
-            (SELECT string_agg('field ' || atttypid::regtype, ', ') FROM pg_attribute WHERE attrelid = y.typrelid AND NOT attisdropped))
+            (SELECT string_agg(concat('field ', atttypid::regtype, clause.text), ', ')
+                FROM pg_attribute LEFT JOIN clause ON clause.oid = attcollation WHERE attrelid = y.typrelid AND NOT attisdropped))
         ELSE 'CREATE TYPE ' || y.oid::regtype END
      FROM pg_type y JOIN pg_namespace n ON n.oid = typnamespace LEFT JOIN pg_class t ON t.oid = typrelid
      WHERE nspname NOT IN ('pg_catalog', 'information_schema', 'pg_toast')
@@ -116,7 +119,14 @@ const QUERIES: [&str; 13] = [
      WHERE NOT x.relispartition AND x.oid NOT IN (SELECT conindid FROM pg_constraint WHERE contype IN ('p', 'u', 'x'))
      ORDER BY x.oid",
     "SELECT pg_get_statisticsobjdef(s.oid) FROM pg_statistic_ext s JOIN rel ON rel.oid = stxrelid ORDER BY s.oid",
-    "SELECT pg_get_functiondef(oid) FROM routine ORDER BY oid",
+    "SELECT pg_get_functiondef(oid) FROM routine WHERE prokind <> 'a' ORDER BY oid",
+    // Of these, only the functions that they call are needed.
+    "SELECT format('CREATE OPERATOR %s (%s)', oprname, oprcode) FROM op
+     UNION ALL SELECT format('CREATE AGGREGATE %s (%s)', aggfnoid,
+            concat_ws(', ', aggtransfn, aggfinalfn, aggcombinefn, aggmtransfn, aggminvtransfn, aggmfinalfn))
+        FROM pg_aggregate JOIN routine ON oid = aggfnoid
+     UNION ALL SELECT format('CREATE CAST (%s AS %s) WITH FUNCTION %s', castsource::regtype, casttarget::regtype, castfunc::regproc)
+        FROM pg_cast WHERE castfunc IN (SELECT oid FROM routine)",
     "SELECT unnest(ARRAY[pg_get_triggerdef(g.oid)] || CASE WHEN tgenabled <> 'O' THEN ARRAY[format('ALTER TABLE %s %s TRIGGER %I', name,
             CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)] END)
         FROM pg_trigger g JOIN rel ON rel.oid = tgrelid

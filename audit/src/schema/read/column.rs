@@ -10,6 +10,9 @@ use crate::sql::{Cursor, Sql, is_mysql, quote};
 const AFTER_DEFAULT: &str = "not|null|collate|constraint|check|primary|unique|references|generated|comment|\
     on|invisible|visible|auto_increment|key|storage|column_format|compression|with|without";
 
+/// Stands for several collations. It opens as none, and so counts as not known.
+const MIXED: &str = "postgres:(several)";
+
 impl Reader {
     /// Reads a column. The keys and constraints in its definition go to the table.
     pub(super) fn column(&self, mut sql: Cursor<'_>, table: &mut Table) -> Option<Column> {
@@ -243,34 +246,32 @@ impl Reader {
         Some(())
     }
 
-    /// A composite type or a range stays unknown, unless none of its parts is text.
+    /// A composite type or a range stays unknown, unless none of its parts is text. The former has the
+    /// collation of its fields.
     pub(super) fn create_type(&mut self, mut sql: Cursor<'_>) -> Option<()> {
         let name = self.qualify(sql.qualified()?);
-        let is_textless = |mut part: Cursor<'_>| {
-            self.column_type(&mut part)
-                .is_some_and(|own| !own.column.kind.is_text() && own.column.kind != Type::Unknown)
-        };
-        let kind = if sql.eat("as enum") {
-            Type::Enum(sql.names()?)
-        } else {
-            let is_harmless = match sql.eat("as range") {
-                true => is_textless(sql.group()?.find("subtype =")?),
-                false => {
-                    !sql.eat("as")
-                        || sql
-                            .group()?
-                            .items()
-                            .all(|field| is_textless(field.after(1)))
-                }
-            };
-            if is_harmless {
-                Type::Other
-            } else {
-                Type::Unknown
+        let (mut members, mut parts) = (None, Vec::new());
+        if sql.eat("as enum") {
+            members = Some(sql.names()?);
+        } else if sql.eat("as range") {
+            parts.push(
+                self.column_type(&mut sql.group()?.find("subtype =")?)?
+                    .column,
+            );
+        } else if sql.eat("as") {
+            for field in sql.group()?.items() {
+                parts.push(self.column(field, &mut Table::default())?);
             }
-        };
+        }
+        let has_text = (parts.iter()).any(|own| own.kind.is_text() || own.kind == Type::Unknown);
+        let collations = parts.into_iter().filter_map(|own| own.collation);
         let column = Column {
-            kind,
+            kind: match members {
+                Some(members) => Type::Enum(members),
+                None if has_text => Type::Unknown,
+                None => Type::Other,
+            },
+            collation: collations.reduce(|a, b| if a == b { a } else { MIXED.into() }),
             storage: Storage::Fixed(4),
             ..Column::default()
         };

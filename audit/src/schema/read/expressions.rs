@@ -29,8 +29,13 @@ fn computed(table: &Table) -> impl Iterator<Item = (&String, &Sql)> {
 fn has_stranger(table: &Table, sql: &Sql, functions: &HashSet<&String>) -> bool {
     let is_name =
         |at: usize| !table.columns[at].kind.is_text() && table.columns[at].collation.is_some();
-    let is_call =
-        |own: &Token| own.is(NAME_FUNCTIONS) || own.is_name() && functions.contains(&own.value);
+    let is_call = |own: &Token| {
+        own.is(NAME_FUNCTIONS)
+            || own.is_name() && functions.contains(&own.value)
+            || own
+                .operator_name()
+                .is_some_and(|name| functions.contains(&name))
+    };
     sql.tokens().cursor().tokens.iter().any(is_call)
         || table.columns_in(sql).into_iter().any(is_name)
 }
@@ -39,7 +44,7 @@ pub fn as_code(schema: &Schema) -> Vec<Code> {
     let functions = schema
         .code
         .iter()
-        .filter(|code| code.kind == CodeKind::Function);
+        .filter(|code| matches!(code.kind, CodeKind::Function | CodeKind::Wrapper));
     let functions = HashSet::<_>::from_iter(functions.map(|code| &code.name.name));
     let mut all = Vec::new();
     for table in &schema.tables {

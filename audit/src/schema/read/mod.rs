@@ -23,7 +23,7 @@ use crate::sql::{Cursor, Syntax, Tokens, is_mysql};
 const HARMLESS: &str = "set|select|begin|start|commit|end|lock|unlock|flush|analyze|vacuum|optimize|\
     show|reset|checkpoint|savepoint|release|change|stop|connect|shell|exit|quit|explain|declare|security|\
     cluster|reindex|install|values|with";
-/// The objects that hold no text. Of these only statistics can compare any.
+/// The objects that hold no text. Those that can compare any are read when they are created.
 const HARMLESS_OBJECTS: &str = "sequence|generator|role|user|group|aggregate|operator|cast|language|\
     statistics|server|tablespace|exception|search|conversion|subscription|transform|method|mapping|\
     shadow|extension|wrapper|privileges|large|logfile|filter";
@@ -156,6 +156,8 @@ impl Reader {
             "type" => self.create_type(sql),
             "collation" => self.create_collation(sql),
             "event" if sql.at("trigger") => Some(()),
+            "operator" if sql.at("class|family") => Some(()),
+            "operator" | "aggregate" | "cast" => self.create_wrapper(sql, whole),
             _ => match code::kind(&object, has("materialized")) {
                 Some(kind) => self.create_code(kind, sql, whole),
                 None => is_harmless(&object).then_some(()),
