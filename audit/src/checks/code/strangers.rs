@@ -82,7 +82,7 @@ fn created_tables(plan: &Plan<'_>, text: Cursor<'_>) -> impl Iterator<Item = Sou
     })
 }
 
-/// The first of MySQL's types, casts, functions and literals that give a binary string.
+/// Stands for all of MySQL's types, casts, functions and literals that give a binary string.
 fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
     const WORDS: &str = "binary|_binary|varbinary|tinyblob|blob|mediumblob|longblob|\
         unhex|from_base64|aes_decrypt|uncompress";
@@ -95,7 +95,23 @@ fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
                 && pair[0].span.end == pair[1].span.start
             || pair.iter().any(|token| token.is(WORDS))
     };
-    (text.tokens.windows(2).any(is_binary)).then(|| Source::binary(plan, "a binary string"))
+    let is_found = text.tokens.windows(2).any(is_binary)
+        || (0..text.tokens.len()).any(|at| makes_high_byte(text.after(at)));
+    is_found.then(|| Source::binary(plan, "a binary string"))
+}
+
+/// Whether the next token is followed by a call such as `CHAR(160)`, which may give a byte beyond ASCII.
+fn makes_high_byte(mut text: Cursor<'_>) -> bool {
+    // After any other word, `CHAR` is a type.
+    let starts_operand = |token: &Token| {
+        token.kind == Kind::Symbol
+            || token.is("select|return|where|like|and|or|when|then|else|from|leading|trailing|both")
+    };
+    let is_ascii = |code: Cursor<'_>| code.text().parse::<u8>().is_ok_and(|own| own.is_ascii());
+    text.take().is_some_and(starts_operand)
+        && text.eat("char")
+        && (text.group())
+            .is_some_and(|codes| codes.find("using").is_none() && !codes.items().all(is_ascii))
 }
 
 /// PostgreSQL's catalog, and the functions that tell of the session, have the type `name`.
