@@ -76,6 +76,7 @@ fn in_mysql_bytes_and_other_databases_are_not_taken_to_be_safe() {
         ("SELECT s = _latin1 0xE9 FROM t", "safe"),
         ("SELECT REPLACE(s, CHAR(160), ' ') FROM t", "? view v"),
         ("SELECT REPLACE(s, CHAR(13, 10), ' ') FROM t", "safe"),
+        ("SELECT s = CONVERT(ABS(id), CHAR) FROM t", "? view v"),
         ("SELECT CHAR_LENGTH(u.s) FROM d.t u", "safe"),
         ("SELECT id FROM t JOIN other.u ON w = s", "? view v"),
     ] {

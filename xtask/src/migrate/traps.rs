@@ -91,7 +91,7 @@ const MYSQL: &[Trap] = &[
     ("incomplete", "CREATE VIEW v AS SELECT s = x'C3A9' x FROM t", "SELECT * FROM v"),
     ("safe", "CREATE VIEW v AS SELECT s = _latin1 0xE9 x FROM t", "SELECT * FROM v"),
     ("incomplete", "CREATE VIEW v AS SELECT s = CHAR(233) x FROM t", "SELECT * FROM v"),
-    ("safe", "CREATE VIEW v AS SELECT s = CHAR(13, 10) x FROM t", "SELECT * FROM v"),
+    ("safe", "CREATE VIEW v AS SELECT s IN (CHAR(9), CHAR(13, 10)) x FROM t", "SELECT * FROM v"),
     ("safe", "CREATE FUNCTION f(x CHAR(200)) RETURNS CHAR(200) READS SQL DATA RETURN (SELECT max(s) FROM t WHERE s = x)", "SELECT f('b')"),
     ("incomplete", "CREATE TABLE u AS SELECT CAST(s AS BINARY) b FROM t; CREATE VIEW v AS SELECT id x FROM t JOIN u ON s = b", VIEW),
     ("safe", "ALTER TABLE t ADD b BLOB, ADD n BIT; CREATE VIEW v AS SELECT s x, n FROM t", VIEW),

@@ -162,13 +162,23 @@ pub struct Declaration {
     pub clauses: TextClauses,
 }
 
+/// Whether the `CHAR` at a place is the type in `CONVERT(s, CHAR)`, and not the function.
+fn is_convert_type(text: Cursor<'_>, at: usize) -> bool {
+    let mut depth = 0;
+    let mut outside = text.tokens[..at].iter().rev().skip_while(|token| {
+        depth += i32::from(token.is(")")) - i32::from(token.is("("));
+        depth >= 0
+    });
+    text.after(at - 1).at(", char") && outside.nth(1).is_some_and(|call| call.is("convert"))
+}
+
 pub fn declarations(text: Cursor<'_>) -> impl Iterator<Item = Declaration> {
     (1..text.tokens.len()).filter_map(move |start| {
         let (before, mut rest) = (&text.tokens[start - 1], text.after(start));
         let is_type = rest.at(TEXT_TYPES) && (!rest.at("enum|set") || rest.after(1).at("("));
         // CHAR() is a function too, and `text` may be a column.
         let follows_name = before.is_name() && !before.is("select|where|and|or|not|then|else|when|by|on|set|return|into|from|join|update|table|distinct");
-        Type::read(Some(&mut rest).filter(|_| is_type && (follows_name || before.is(",") && text.after(start).at("char")))?)?;
+        Type::read(Some(&mut rest).filter(|_| is_type && (follows_name || is_convert_type(text, start)))?)?;
         let place = |rest: Cursor<'_>| text.tokens.len() - rest.tokens.len();
         let (clauses_start, mut clauses) = (place(rest), TextClauses::default());
         while clauses.read(&mut rest) {}
