@@ -74,6 +74,8 @@ fn in_mysql_bytes_and_other_databases_are_not_taken_to_be_safe() {
         ("SELECT MD5(s) FROM t", "? view v"),
         ("SELECT BINARY s = 'a' FROM t", "? view v"),
         ("SELECT s = _latin1 0xE9 FROM t", "safe"),
+        ("SELECT s = 0b11000011 FROM t", "? view v"),
+        ("SELECT s FROM t WHERE id = b'1'", "safe"),
         ("SELECT REPLACE(s, CHAR(160), ' ') FROM t", "? view v"),
         ("SELECT REPLACE(s, CHAR(13, 10), ' ') FROM t", "safe"),
         ("SELECT s = CONVERT(ABS(id), CHAR) FROM t", "? view v"),

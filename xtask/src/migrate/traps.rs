@@ -89,6 +89,7 @@ const MYSQL: &[Trap] = &[
     ("safe", "CREATE VIEW v AS SELECT CHAR_LENGTH(u.s) x FROM trap.t u", "SELECT * FROM v"),
     ("incomplete", "CREATE VIEW v AS SELECT BINARY s = 'é' x FROM t", "SELECT * FROM v"),
     ("incomplete", "CREATE VIEW v AS SELECT s = x'C3A9' x FROM t", "SELECT * FROM v"),
+    ("incomplete", "CREATE FUNCTION f() RETURNS INT READS SQL DATA RETURN (SELECT count(*) FROM t WHERE s = b'1100001110101001')", "SELECT f()"),
     ("safe", "CREATE VIEW v AS SELECT s = _latin1 0xE9 x FROM t", "SELECT * FROM v"),
     ("incomplete", "CREATE VIEW v AS SELECT s = CHAR(233) x FROM t", "SELECT * FROM v"),
     ("safe", "CREATE VIEW v AS SELECT s IN (CHAR(9), CHAR(13, 10)) x FROM t", "SELECT * FROM v"),

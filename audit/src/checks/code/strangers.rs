@@ -87,12 +87,14 @@ fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
     const WORDS: &str = "binary|_binary|varbinary|tinyblob|blob|mediumblob|longblob|\
         unhex|from_base64|aes_decrypt|uncompress";
     let is_binary = |pair: &[Token]| {
-        let is_hex = pair[1].kind == Kind::Word && pair[1].value.starts_with("0x");
+        let (is_word, value) = (pair[1].kind == Kind::Word, &pair[1].value);
+        let is_prefixed = pair[1].kind == Kind::Text && pair[0].span.end == pair[1].span.start;
+        // Fewer than eight bits, as in a flag, give ASCII.
+        let is_quoted = is_prefixed && (pair[0].is("x") || pair[0].is("b") && value.len() >= 8);
+        let is_bare = value.starts_with("0x") || value.starts_with("0b") && value.len() >= 10;
         // A charset before it makes text of it.
-        is_hex && !pair[0].value.starts_with('_')
-            || pair[0].is("x")
-                && pair[1].kind == Kind::Text
-                && pair[0].span.end == pair[1].span.start
+        is_word && is_bare && !pair[0].value.starts_with('_')
+            || is_quoted
             || pair.iter().any(|token| token.is(WORDS))
     };
     let is_found = text.tokens.windows(2).any(is_binary)
