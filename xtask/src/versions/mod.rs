@@ -60,8 +60,7 @@ pub fn run(task: Task) -> Result<()> {
             if library != Library::Icu {
                 return Ok(());
             }
-            generated::set_checking(true);
-            record(library, &number[0])?;
+            check_recording(&number[0])?;
             (conformance.iter()).try_for_each(|file| icu::check_conformance(file, &number))
         }),
         Task::Record { library, number } => record(library, &number),
@@ -76,6 +75,15 @@ pub fn run(task: Task) -> Result<()> {
             wanted.try_for_each(|&library| verify(library, &numbers, full))
         }
     }
+}
+
+/// Remakes a version of ICU in a process of its own. In one that has used ICU 78 before, the
+/// tailorings of `zh` come out under the name `zh-Hans`.
+fn check_recording(number: &str) -> Result<()> {
+    let mut copy = Command::new(std::env::current_exe()?);
+    copy.args(["versions", "record", "icu", number, "--check"]);
+    ensure!(copy.status()?.success(), "ICU {number} was not remade");
+    Ok(())
 }
 
 /// Each step is a new run of Cargo, since the recording must be built in before it can be checked.
