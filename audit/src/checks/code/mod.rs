@@ -139,8 +139,8 @@ fn takes_pattern(mut text: Cursor<'_>) -> bool {
         .is_some_and(|own| own.kind == Kind::Text || is_last && own.kind != Kind::Number)
 }
 
-/// Whether brackets start here that have a COLLATE.
-fn has_collate(mut text: Cursor<'_>) -> bool {
+/// Whether a COLLATE stands anywhere in the brackets that start here.
+fn brackets_hold_collate(mut text: Cursor<'_>) -> bool {
     (text.group()).is_some_and(|inside| inside.tokens.iter().any(|token| token.is("collate")))
 }
 
@@ -392,7 +392,7 @@ impl Search<'_> {
                         _ if token.is("recursive") && self.plan.target == Dialect::Postgres => Some(format!(
                             "it fails if {label} is in the recursive term of a query whose first term has another collation"
                         )),
-                        _ if token.is("conflict") && has_collate(text.after(at + 1)) => Some(format!(
+                        _ if token.is("conflict") && brackets_hold_collate(text.after(at + 1)) => Some(format!(
                             "it fails if the COLLATE in its ON CONFLICT is the one that {label} is leaving"
                         )),
                         _ if is_call && token.is(BYTE_FUNCTIONS) && source.changes_bytes() => Some(format!(
