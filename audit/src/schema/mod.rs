@@ -2,6 +2,7 @@
 
 mod read;
 mod types;
+mod wrappers;
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
@@ -12,6 +13,7 @@ use collatrix::{Charset, Dialect};
 
 pub use self::read::{Reader, Settings, TextClauses};
 pub use self::types::{Storage, Type};
+pub use self::wrappers::{ANY_CALL, ANY_CAST, rare_calls};
 use crate::Gap;
 use crate::sql::{Sql, is_mysql, quote};
 
@@ -136,6 +138,14 @@ pub struct Column {
     pub properties: Vec<String>,
 }
 
+impl Column {
+    /// Whether its type is `citext`, an array of that, or a domain that may be one of them.
+    pub fn may_be_citext(&self) -> bool {
+        let is_built_in = self.type_sql.ends_with(']') || self.type_sql == "bpchar";
+        self.kind == Type::Collatable && (self.type_sql.contains("citext") || !is_built_in)
+    }
+}
+
 #[derive(Clone, Copy, Default, Eq, PartialEq)]
 pub enum IndexKind {
     Primary,
@@ -233,6 +243,8 @@ pub enum CodeKind {
     Expression,
     /// An operator, an aggregate or a cast of PostgreSQL. It matters only for the functions that it calls.
     Wrapper,
+    /// One of PostgreSQL's, or a function or an operator in it. Its code is not read.
+    Extension,
 }
 
 impl CodeKind {
@@ -251,7 +263,13 @@ impl CodeKind {
             Self::Statistics => "statistics",
             Self::Expression => "expression",
             Self::Wrapper => "wrapper",
+            Self::Extension => "extension",
         }
+    }
+
+    /// Whether it is judged only as a part of the code that uses it.
+    pub fn is_judged_in_use(self) -> bool {
+        matches!(self, Self::Wrapper | Self::Extension)
     }
 
     /// Whether the server remakes it when it alters its table.

@@ -69,6 +69,39 @@ fn in_postgres_a_routine_in_another_language_is_unjudged() {
 }
 
 #[test]
+fn in_postgres_a_cast_of_text_counts_though_it_is_not_named() {
+    for (source, expected) in [("varchar", "? view v"), ("date", "safe")] {
+        let dump = format!(
+            "{TABLE} CREATE FUNCTION f(x {source}) RETURNS bool LANGUAGE sql AS $$ SELECT x::text ~ 'a' $$; \
+             CREATE CAST ({source} AS boolean) WITH FUNCTION f AS IMPLICIT; \
+             CREATE VIEW v AS SELECT id FROM t WHERE s;\n"
+        );
+        assert_eq!(brief(CASELESS, dump), expected, "{source}");
+    }
+}
+
+#[test]
+fn in_postgres_text_that_goes_to_unread_code_is_unjudged() {
+    let in_c = "CREATE FUNCTION f(text) RETURNS int LANGUAGE c AS 'library', 'f'";
+    for (definition, value, expected) in [
+        (in_c, "f(s)", "? view v"),
+        (in_c, "lower(s)", "safe"),
+        ("CREATE EXTENSION postgis", "public.st_area(s)", "? view v"),
+        (
+            "CREATE EXTENSION postgis",
+            "public.st_point(id, id)",
+            "safe",
+        ),
+        ("CREATE EXTENSION postgis", "lower(s) <> 'a'", "safe"),
+        ("CREATE EXTENSION pg_trgm", "public.show_trgm(s)", "safe"),
+        ("CREATE EXTENSION citext", "s::citext LIKE 'a'", "? view v"),
+    ] {
+        let dump = format!("{TABLE} {definition}; CREATE VIEW v AS SELECT {value} FROM t;\n");
+        assert_eq!(brief(CASELESS, dump), expected, "{definition}: {value}");
+    }
+}
+
+#[test]
 fn in_mysql_bytes_and_other_databases_are_not_taken_to_be_safe() {
     for (query, expected) in [
         ("SELECT MD5(s) FROM t", "? view v"),

@@ -7,6 +7,7 @@ mod connections;
 mod drift;
 mod dump;
 mod exports;
+mod extensions;
 mod indexes;
 mod libraries;
 mod limits;
@@ -111,6 +112,7 @@ pub fn connect() -> Result<()> {
 pub fn verify() -> Result<()> {
     let collatrix = &Collatrix::new()?;
     traps::verify(collatrix)?;
+    extensions::verify(collatrix)?;
     let mysql = &mut Mysql::start(Engine::Mysql)?;
     let mariadb = &mut Mysql::start(Engine::Mariadb)?;
     let postgres = &mut Postgres::start(Engine::Postgres15)?;

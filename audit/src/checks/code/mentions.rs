@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use collatrix::Dialect;
 
-use crate::schema::{Code, CodeKind, Schema};
+use crate::schema::{ANY_CALL, ANY_CAST, Code, CodeKind, Schema, rare_calls};
 use crate::sql::{Cursor, Kind, Token, Tokens};
 
 /// The functions of PostgreSQL and its usual extensions that run a query from a string.
@@ -21,6 +21,8 @@ pub struct Body {
     pub names: HashSet<String>,
     /// Whether it runs SQL from a string.
     pub is_dynamic: bool,
+    /// Whether its code is elsewhere: in a library written in C, or in an extension.
+    pub is_opaque: bool,
 }
 
 impl Body {
@@ -48,6 +50,7 @@ impl Body {
             quoted,
             names: HashSet::new(),
             is_dynamic: false,
+            is_opaque: false,
         };
         let tokens = || body.texts().flat_map(|text| text.tokens.windows(2));
         let is_dynamic = tokens().any(|pair| {
@@ -56,6 +59,7 @@ impl Body {
                 || pair[0].is(QUERY_FUNCTIONS) && pair[1].is("(")
         });
         let language = body.statement().option("language").filter(|_| is_quoted);
+        let is_opaque = code.kind == CodeKind::Extension || language.as_deref() == Some("c");
         // Another language, such as PL/Perl, keeps its SQL in strings.
         let is_dynamic = is_dynamic
             || language.is_some_and(|own| !["sql", "plpgsql", "c", "internal"].contains(&&*own));
@@ -64,7 +68,7 @@ impl Body {
             .flat_map(names)
             .chain(code.table.iter().map(|table| table.name.to_lowercase()))
             .collect();
-        (body.names, body.is_dynamic) = (names, is_dynamic);
+        (body.names, body.is_dynamic, body.is_opaque) = (names, is_dynamic, is_opaque);
         body
     }
 
@@ -125,8 +129,20 @@ impl Mentions {
                 .or_default()
                 .push(at);
         }
+        let body = |own: &Code| {
+            let mut body = Body::new(own);
+            let is_unknown =
+                |name: String| !code.contains_key(&name) && !tables.contains_key(&name);
+            if code.contains_key(ANY_CALL) && body.texts().flat_map(rare_calls).any(is_unknown) {
+                body.names.insert(ANY_CALL.to_owned());
+            }
+            if code.contains_key(ANY_CAST) {
+                body.names.insert(ANY_CAST.to_owned());
+            }
+            body
+        };
         Self {
-            bodies: schema.code.iter().map(Body::new).collect(),
+            bodies: schema.code.iter().map(body).collect(),
             code,
             tables,
         }

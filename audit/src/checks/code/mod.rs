@@ -6,25 +6,21 @@
 
 mod mentions;
 mod operands;
+mod possible;
 mod recreate;
 mod strangers;
+mod sure;
 
 use collatrix::Dialect;
 
 use self::mentions::Mentions;
 use self::operands::{Source, sources};
-use crate::expression::{PATTERN_SUBSTRING, is_nondeterministic, needs_determinism};
+use crate::expression::{is_nondeterministic, needs_determinism};
 use crate::migrate::Notes;
 use crate::migrate::plan::{Plan, Side};
 use crate::schema::{Code, CodeKind};
-use crate::sql::{Cursor, Kind, is_mysql};
+use crate::sql::is_mysql;
 use crate::{Example, Finding, FindingKind, Gap};
-
-const COMPARISONS: &str = "=|<>|!=|<|>|<=|>=|<=>|like|~~|!~~";
-
-/// MySQL's functions that see the bytes of a text, and not its characters.
-const BYTE_FUNCTIONS: &str = "md5|sha|sha1|sha2|crc32|password|aes_encrypt|compress|hex|to_base64|\
-    length|octet_length|bit_length|ascii|ord";
 
 /// What is wrong with a piece of code.
 enum Trouble {
@@ -39,7 +35,7 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
     let recreated =
         std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
     for (at, code) in plan.schema.code.iter().enumerate() {
-        if code.kind.is_part_of_table() && !plan.is_in_place || code.kind == CodeKind::Wrapper {
+        if code.kind.is_part_of_table() && !plan.is_in_place || code.kind.is_judged_in_use() {
             continue;
         }
         let reach = mentions.reach(at);
@@ -67,14 +63,16 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
                 plan,
                 sources: &sources,
                 is_recreated: recreated.contains(&at),
+                has_citext: sources.iter().any(|source| source.may_be_citext)
+                    || (reach.iter()).any(|at| mentions.bodies[*at].names.contains("citext")),
             };
             let sure = sources
                 .iter()
                 .any(|source| source.moves)
                 .then(|| texts.iter().find_map(|text| search.sure(*text)));
-            let all = reach.iter().flat_map(|at| mentions.bodies[*at].texts());
+            let used = (reach.iter()).map(|at| (&plan.schema.code[*at], &mentions.bodies[*at]));
             sure.flatten()
-                .or_else(|| search.possible(all))
+                .or_else(|| search.possible(used))
                 .or_else(|| is_dynamic.then(|| dynamic(plan)).flatten())
         };
         match trouble {
@@ -120,34 +118,11 @@ fn dynamic(plan: &Plan<'_>) -> Option<Trouble> {
     })
 }
 
-/// Whether a `SUBSTRING` starts here whose second argument may be a pattern.
-fn takes_pattern(mut text: Cursor<'_>) -> bool {
-    let is_named = text
-        .take()
-        .is_some_and(|own| own.is_name() && own.value == "substring");
-    let Some(mut second) = text
-        .group()
-        .filter(|_| is_named)
-        .and_then(|own| own.find("from|,"))
-    else {
-        return false;
-    };
-    let is_last = second.find("for|,").is_none();
-    while second.eat("(") {}
-    second
-        .peek()
-        .is_some_and(|own| own.kind == Kind::Text || is_last && own.kind != Kind::Number)
-}
-
-/// Whether a COLLATE stands anywhere in the brackets that start here.
-fn brackets_hold_collate(mut text: Cursor<'_>) -> bool {
-    (text.group()).is_some_and(|inside| inside.tokens.iter().any(|token| token.is("collate")))
-}
-
 struct Search<'a> {
     plan: &'a Plan<'a>,
     sources: &'a [Source],
     is_recreated: bool,
+    has_citext: bool,
 }
 
 impl Search<'_> {
@@ -165,263 +140,6 @@ impl Search<'_> {
     }
 
     fn refuses(&self, source: &Source, word: &str) -> bool {
-        let is_refused = source.after().is_some_and(is_nondeterministic)
-            && needs_determinism(word, self.plan.target_version());
-        is_refused && !source.before().is_some_and(is_nondeterministic)
-    }
-
-    /// What a name may stand for, after any table or alias. In MySQL a variable hides a column.
-    fn named(&self, text: Cursor<'_>, qualifier: Option<&str>, name: &str) -> Vec<&Source> {
-        let mut all = Vec::from_iter(
-            self.sources
-                .iter()
-                .filter(|source| source.name.eq_ignore_ascii_case(name)),
-        );
-        let is_variable = qualifier.is_none() && all.iter().any(|source| source.table.is_none());
-        all.retain(|source| source.table.is_none() == is_variable && source.after().is_some());
-        let is_meant = |source: &&Source| {
-            source
-                .table
-                .as_deref()
-                .zip(qualifier)
-                .is_some_and(|(table, qualifier)| {
-                    let words = Vec::from_iter(
-                        text.tokens
-                            .iter()
-                            .filter(|token| !token.is("as"))
-                            .map(|token| &*token.value),
-                    );
-                    table == qualifier || words.windows(2).any(|pair| pair == [table, qualifier])
-                })
-        };
-        if all.iter().any(is_meant) {
-            all.retain(is_meant);
-        }
-        all
-    }
-
-    /// The operand that ends before a place, and where it starts.
-    fn before(&self, text: Cursor<'_>, mut end: usize) -> Option<(Vec<&Source>, usize)> {
-        loop {
-            end = match text.tokens.get(..end)? {
-                [.., cast, _] if cast.is("::") => end - 2,
-                [.., last] if last.is(")|not") => end - 1,
-                [.., before, _] if before.is("collate|@") => return None,
-                [.., table, dot, last] if dot.is(".") => {
-                    return Some((
-                        self.named(text, Some(&table.value), &last.value),
-                        end.saturating_sub(3),
-                    ));
-                }
-                [.., last] if last.is_name() => {
-                    return Some((self.named(text, None, &last.value), end - 1));
-                }
-                _ => return None,
-            };
-        }
-    }
-
-    /// The operand that starts at a place, and where it ends.
-    fn after(&self, text: Cursor<'_>, start: usize) -> Option<(Vec<&Source>, usize)> {
-        let mut rest = text.after(start);
-        while rest.eat("(") {}
-        rest.peek()
-            .filter(|token| token.is_name() && !token.is("select"))?;
-        // In `(c).w` the operand is a field, which need not be text.
-        let name = (rest.qualified()).filter(|_| !rest.at("(|collate") && !rest.at(") ."))?;
-        Some((
-            self.named(text, name.schema.as_deref(), &name.name),
-            text.tokens.len() - rest.tokens.len(),
-        ))
-    }
-
-    fn sure(&self, text: Cursor<'_>) -> Option<Trouble> {
-        let rewritten = recreate::return_clauses(text)
-            .filter(|_| self.is_recreated)
-            .unwrap_or_default();
-        let quote =
-            |start: usize, end: usize| text.after(end).since(text.after(start)).text().to_owned();
-        let mut is_assigning = false;
-        for (at, token) in text.tokens.iter().enumerate() {
-            let is_first = |start: usize| start > 0 && text.tokens[start - 1].is("set|,");
-            is_assigning = token.is("set") || is_assigning && !token.is("where|;|from|select");
-            let word = token.value.to_ascii_lowercase();
-            if token.is("collate") && !rewritten.contains(&at) {
-                if let Some(message) = self.old_collation(text, at) {
-                    return Some(Trouble::Sure(
-                        message,
-                        "Change that COLLATE, or remove it, along with the move.",
-                        quote(at.saturating_sub(1), at + 2),
-                    ));
-                }
-            } else if token.is(COMPARISONS) || token.is("ilike|similar|~|~*|!~|!~*|~~*|!~~*|^@") {
-                let Some((left, start)) =
-                    self.before(text, at).filter(|(left, _)| !left.is_empty())
-                else {
-                    continue;
-                };
-                let is_collated = text
-                    .after(at + 1)
-                    .until(")|and|or|;")
-                    .find("collate")
-                    .is_some();
-                if left.iter().all(|source| self.refuses(source, &word)) && !is_collated {
-                    let message = format!(
-                        "it matches a pattern against {}, which PostgreSQL refuses under a nondeterministic collation",
-                        left[0].label
-                    );
-                    return Some(Trouble::Sure(
-                        message,
-                        "Put COLLATE \"default\" after the column there.",
-                        quote(start, at + 2),
-                    ));
-                } else if let Some((right, end)) = self
-                    .after(text, at + 1)
-                    .filter(|(right, _)| !right.is_empty())
-                    && !(is_assigning && is_first(start))
-                    && left.iter().all(|a| right.iter().all(|b| self.clash(a, b)))
-                {
-                    let message = format!(
-                        "it compares {} with {}, which will be an illegal mix of collations",
-                        left[0].label, right[0].label
-                    );
-                    return Some(Trouble::Sure(
-                        message,
-                        "Move both or neither, or put a COLLATE on one of them.",
-                        quote(start, end),
-                    ));
-                }
-            }
-        }
-        None
-    }
-
-    /// What is wrong with the COLLATE at a place.
-    fn old_collation(&self, text: Cursor<'_>, at: usize) -> Option<String> {
-        let name = text.after(at + 1).qualified()?;
-        let [named, _] = self
-            .plan
-            .named(&name)
-            .filter(|_| !["C", "POSIX", "default"].contains(&&*name.name))?;
-        let is_old = |source: &&Source| {
-            source.moves
-                && source.table.is_some()
-                && source
-                    .before()
-                    .is_some_and(|own| own.name() == named.name())
-        };
-        if let Some(source) = self.sources.iter().find(is_old) {
-            return Some(format!(
-                "it names {}, the collation that {} is leaving",
-                name.name, source.label
-            ));
-        }
-        let (operands, _) = self
-            .before(text, at)
-            .filter(|(own, _)| !own.is_empty() && is_mysql(self.plan.target))?;
-        let is_wrong = |source: &&Source| {
-            source.moves
-                && source
-                    .after()
-                    .is_some_and(|own| own.info().charset() != named.info().charset())
-        };
-        operands.iter().all(is_wrong).then(|| {
-            format!(
-                "it names {}, which is not valid for the new charset of {}",
-                name.name, operands[0].label
-            )
-        })
-    }
-
-    fn possible<'a>(&self, texts: impl Iterator<Item = Cursor<'a>>) -> Option<Trouble> {
-        let mut distinct = Vec::from_iter(self.sources);
-        distinct.sort_by_key(|source| source.kind());
-        distinct.dedup_by_key(|source| source.kind());
-        let moving = Vec::from_iter(distinct.iter().filter(|source| source.moves));
-        let pairs = moving
-            .iter()
-            .flat_map(|a| distinct.iter().map(move |b| (*a, b)));
-        if let Some((a, b)) = pairs.into_iter().find(|(a, b)| self.clash(a, b)) {
-            let will = if b.after().is_some() { "will" } else { "may" };
-            return Some(Trouble::Possible(format!(
-                "it fails if it compares or joins {} with {}, whose collations {will} differ",
-                a.label, b.label
-            )));
-        }
-        let changed = moving.iter().find(|source| source.changes_bytes());
-        if let Some((text, bytes)) = changed.zip(distinct.iter().find(|own| own.is_binary())) {
-            return Some(Trouble::Possible(format!(
-                "it will give another result if {} meets {}, whose bytes change",
-                bytes.label, text.label
-            )));
-        }
-        let reason = texts.into_iter().find_map(|text| {
-            let rewritten = recreate::return_clauses(text).unwrap_or_default();
-            text.tokens.iter().enumerate().find_map(|(at, token)| {
-                let word = match takes_pattern(text.after(at)) {
-                    true => PATTERN_SUBSTRING.to_owned(),
-                    false => token.value.to_ascii_lowercase(),
-                };
-                // PostgreSQL puts the names of some functions in quotes.
-                let is_call = token.is_name() && text.after(at + 1).at("(");
-                let is_collate =
-                    token.is("collate") && !rewritten.contains(&at) && is_mysql(self.plan.target);
-                let named = is_collate
-                    .then(|| self.plan.named(&text.after(at + 1).qualified()?))
-                    .flatten();
-                moving.iter().find_map(|source| {
-                    let (label, before, after) = (
-                        &source.label,
-                        source.before().map(|own| own.info().charset()),
-                        source.after()?.info().charset(),
-                    );
-                    match (token.kind, &named) {
-                        (Kind::Text, _) if !after.can_hold(&token.value) => Some(format!(
-                            "it has text that the new charset of {label} cannot hold"
-                        )),
-                        (_, Some([own, _]))
-                            if Some(own.info().charset()) == before
-                                && before != Some(after)
-                                && source.table.is_some() =>
-                        {
-                            Some(format!(
-                                "it fails if its COLLATE {} applies to {label}",
-                                own.info().bare_name()
-                            ))
-                        }
-                        _ if token.is("recursive") && self.plan.target == Dialect::Postgres => Some(format!(
-                            "it fails if {label} is in the recursive term of a query whose first term has another collation"
-                        )),
-                        _ if token.is("conflict") && brackets_hold_collate(text.after(at + 1)) => Some(format!(
-                            "it fails if the COLLATE in its ON CONFLICT is the one that {label} is leaving"
-                        )),
-                        _ if is_call && token.is(BYTE_FUNCTIONS) && source.changes_bytes() => Some(format!(
-                            "its {} will give another result if it applies to {label}, whose bytes change",
-                            word.to_uppercase()
-                        )),
-                        (kind, _)
-                            if (is_call || matches!(kind, Kind::Word | Kind::Symbol))
-                                && self.refuses(source, &word) && !self.is_collated(text, at) =>
-                        {
-                            Some(format!(
-                                "it fails if its {} applies to {label}",
-                                word.to_uppercase()
-                            ))
-                        }
-                        _ => None,
-                    }
-                })
-            })
-        });
-        reason.map(Trouble::Possible)
-    }
-
-    /// Whether the left operand of the operator at a place ends in a COLLATE, which is the remedy.
-    fn is_collated(&self, text: Cursor<'_>, at: usize) -> bool {
-        let mut before = text.tokens[..at]
-            .iter()
-            .rev()
-            .filter(|token| !token.is(")|::|text|not|.|pg_catalog"));
-        before.nth(1).is_some_and(|token| token.is("collate"))
+        source.loses_determinism() && needs_determinism(word, self.plan.target_version())
     }
 }

@@ -7,6 +7,7 @@ use collatrix::derivation::Operand;
 
 use super::mentions::Mentions;
 use super::{recreate, strangers};
+use crate::expression::is_nondeterministic;
 use crate::migrate::plan::{Plan, Side};
 use crate::schema::{Code, Column, TextClauses, Type};
 use crate::sql::{Cursor, is_mysql};
@@ -23,6 +24,7 @@ pub struct Source {
     pub moves: bool,
     /// The bare name of its table, if it is a column.
     pub table: Option<String>,
+    pub may_be_citext: bool,
 }
 
 impl Source {
@@ -37,6 +39,7 @@ impl Source {
             operands: [operand.clone(), operand],
             moves: false,
             table: None,
+            may_be_citext: false,
         }
     }
 
@@ -60,6 +63,11 @@ impl Source {
 
     pub fn after(&self) -> Option<&Collation> {
         self.operands[1].as_ref().map(Operand::collation)
+    }
+
+    pub fn loses_determinism(&self) -> bool {
+        self.after().is_some_and(is_nondeterministic)
+            && !self.before().is_some_and(is_nondeterministic)
     }
 
     /// Whether some of its characters will be other bytes in the new charset.
@@ -123,11 +131,13 @@ pub fn sources(
             Some(Source {
                 name: column.name.clone(),
                 table: Some(table.name.name.clone()),
+                may_be_citext: column.may_be_citext(),
                 ..source
             })
         }));
     }
-    for at in reach.iter().filter(|_| plan.is_in_place) {
+    let is_read = |at: &&usize| plan.is_in_place && !mentions.bodies[**at].is_opaque;
+    for at in reach.iter().filter(is_read) {
         let mut own = strangers::of(plan, mentions, *at, *at != reach[0]);
         if is_mysql(plan.schema.dialect) {
             own.extend(variables(
@@ -162,27 +172,34 @@ pub struct Declaration {
     pub clauses: TextClauses,
 }
 
-/// Whether the `CHAR` at a place is the type in `CONVERT(s, CHAR)`, and not the function.
-fn is_convert_type(text: Cursor<'_>, at: usize) -> bool {
+/// Whether a type may stand at a place, and no operand: `CHAR` is a function too, and `text` may be a column.
+pub fn takes_type(text: Cursor<'_>, at: usize) -> bool {
+    const BEFORE_OPERAND: &str = "and|between|both|by|case|default|distinct|else|elseif|from|having|if|into|\
+        join|leading|like|not|on|or|regexp|return|rlike|select|set|table|then|trailing|update|when|where|while|xor";
     let mut depth = 0;
     let mut outside = text.tokens[..at].iter().rev().skip_while(|token| {
         depth += i32::from(token.is(")")) - i32::from(token.is("("));
         depth >= 0
     });
-    text.after(at - 1).at(", char") && outside.nth(1).is_some_and(|call| call.is("convert"))
+    let before = text.after(at.wrapping_sub(1));
+    (before.peek()).is_some_and(|own| own.is_name() && !own.is(BEFORE_OPERAND))
+        || before.at(", char") && outside.nth(1).is_some_and(|call| call.is("convert"))
 }
 
 pub fn declarations(text: Cursor<'_>) -> impl Iterator<Item = Declaration> {
     (1..text.tokens.len()).filter_map(move |start| {
-        let (before, mut rest) = (&text.tokens[start - 1], text.after(start));
+        let mut rest = text.after(start);
         let is_type = rest.at(TEXT_TYPES) && (!rest.at("enum|set") || rest.after(1).at("("));
-        // CHAR() is a function too, and `text` may be a column.
-        let follows_name = before.is_name() && !before.is("select|where|and|or|not|then|else|when|by|on|set|return|into|from|join|update|table|distinct");
-        Type::read(Some(&mut rest).filter(|_| is_type && (follows_name || is_convert_type(text, start)))?)?;
+        Type::read(Some(&mut rest).filter(|_| is_type && takes_type(text, start))?)?;
         let place = |rest: Cursor<'_>| text.tokens.len() - rest.tokens.len();
         let (clauses_start, mut clauses) = (place(rest), TextClauses::default());
         while clauses.read(&mut rest) {}
-        Some(Declaration { start, end: place(rest), clauses_start, clauses })
+        Some(Declaration {
+            start,
+            end: place(rest),
+            clauses_start,
+            clauses,
+        })
     })
 }
 
@@ -238,6 +255,7 @@ fn variables(plan: &Plan<'_>, code: &Code, text: Cursor<'_>, is_recreated: bool)
                 operands: operands.clone(),
                 moves,
                 table: None,
+                may_be_citext: false,
             });
         }
     }

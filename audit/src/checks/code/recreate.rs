@@ -169,7 +169,7 @@ fn in_postgres(plan: &Plan<'_>, mentions: &Mentions, notes: &mut Notes) {
     }
     for at in order {
         let own = &code[at];
-        if own.kind.is_part_of_table() || own.kind == CodeKind::Wrapper {
+        if own.kind.is_part_of_table() || own.kind.is_judged_in_use() {
             continue;
         } else if matches!(
             own.kind,

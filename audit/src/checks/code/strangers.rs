@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use collatrix::Dialect;
 
 use super::mentions::Mentions;
-use super::operands::Source;
+use super::operands::{Source, takes_type};
 use crate::migrate::plan::Plan;
 use crate::schema::{Code, CodeKind, NAME_COLLATION, NAME_FUNCTIONS};
 use crate::sql::{Cursor, Kind, Token, is_mysql};
@@ -84,8 +84,9 @@ fn created_tables(plan: &Plan<'_>, text: Cursor<'_>) -> impl Iterator<Item = Sou
 
 /// Stands for all of MySQL's types, casts, functions and literals that give a binary string.
 fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
-    const WORDS: &str = "binary|_binary|varbinary|tinyblob|blob|mediumblob|longblob|\
-        unhex|from_base64|aes_decrypt|uncompress";
+    const WORDS: &str = "binary|_binary|varbinary|tinyblob|blob|mediumblob|longblob";
+    const FUNCTIONS: &str = "aes_decrypt|aes_encrypt|compress|decode|des_decrypt|des_encrypt|encode|from_base64|\
+        inet6_aton|kdf|load_file|random_bytes|st_asbinary|st_aswkb|uncompress|unhex|uuid_to_bin|weight_string";
     let is_binary = |pair: &[Token]| {
         let (is_word, value) = (pair[1].kind == Kind::Word, &pair[1].value);
         let is_prefixed = pair[1].kind == Kind::Text && pair[0].span.end == pair[1].span.start;
@@ -95,23 +96,19 @@ fn binary_string(plan: &Plan<'_>, text: Cursor<'_>) -> Option<Source> {
         // A charset before it makes text of it.
         is_word && is_bare && !pair[0].value.starts_with('_')
             || is_quoted
+            || pair[0].is(FUNCTIONS) && pair[1].is("(")
             || pair.iter().any(|token| token.is(WORDS))
     };
     let is_found = text.tokens.windows(2).any(is_binary)
-        || (0..text.tokens.len()).any(|at| makes_high_byte(text.after(at)));
+        || (0..text.tokens.len())
+            .any(|at| makes_high_byte(text.after(at)) && !takes_type(text, at));
     is_found.then(|| Source::binary(plan, "a binary string"))
 }
 
-/// Whether the next token is followed by a call such as `CHAR(160)`, which may give a byte beyond ASCII.
+/// Whether a call such as `CHAR(160)` starts here, which may give a byte beyond ASCII.
 fn makes_high_byte(mut text: Cursor<'_>) -> bool {
-    // After any other word, `CHAR` is a type.
-    let starts_operand = |token: &Token| {
-        token.kind == Kind::Symbol
-            || token.is("select|return|where|like|and|or|when|then|else|from|leading|trailing|both")
-    };
     let is_ascii = |code: Cursor<'_>| code.text().parse::<u8>().is_ok_and(|own| own.is_ascii());
-    text.take().is_some_and(starts_operand)
-        && text.eat("char")
+    text.eat("char")
         && (text.group())
             .is_some_and(|codes| codes.find("using").is_none() && !codes.items().all(is_ascii))
 }

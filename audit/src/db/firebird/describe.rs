@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use collatrix::{Charset, Dialect};
 
 use super::{FIELD, FIELD_JOINS};
-use crate::Result;
 use crate::db::{Database, quote, version_number};
 use crate::schema::{Name, Reader};
 use crate::sql::Syntax;
+use crate::{Gap, Result};
 
 fn name(name: &str) -> String {
     quote(name, '"')
@@ -36,7 +36,25 @@ pub fn all(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     collations(server, reader)?;
     tables(server, reader)?;
     indexes(server, reader)?;
+    sourceless_expressions(server, reader)?;
     code(server, reader)
+}
+
+/// Firebird before version 3 let an owner remove these sources too, and a backup keeps them so.
+fn sourceless_expressions(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
+    let sql = "SELECT TRIM(t.RDB$RELATION_NAME), TRIM(r.RDB$FIELD_NAME) FROM RDB$RELATIONS t \
+        JOIN RDB$RELATION_FIELDS r ON r.RDB$RELATION_NAME = t.RDB$RELATION_NAME \
+        JOIN RDB$FIELDS f ON f.RDB$FIELD_NAME = r.RDB$FIELD_SOURCE \
+        WHERE COALESCE(t.RDB$SYSTEM_FLAG, 0) = 0 AND t.RDB$VIEW_BLR IS NULL \
+        AND (f.RDB$COMPUTED_BLR IS NOT NULL AND f.RDB$COMPUTED_SOURCE IS NULL \
+            OR f.RDB$VALIDATION_BLR IS NOT NULL AND f.RDB$VALIDATION_SOURCE IS NULL) \
+        UNION SELECT TRIM(RDB$RELATION_NAME), TRIM(RDB$INDEX_NAME) FROM RDB$INDICES \
+        WHERE RDB$EXPRESSION_BLR IS NOT NULL AND RDB$EXPRESSION_SOURCE IS NULL";
+    for [table, own] in server.table(sql)? {
+        let reason = "the source of its expression has been removed";
+        (reader.schema.gaps).push(Gap::new(format!("{table}.{own}"), reason));
+    }
+    Ok(())
 }
 
 fn collations(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {

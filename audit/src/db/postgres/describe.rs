@@ -71,7 +71,7 @@ const UNREAD: &str = "SELECT pg_describe_object(classid, objid, 0),
     ORDER BY 1, 2";
 
 /// Each gives statements, in an order in which they could run.
-const QUERIES: [&str; 14] = [
+const QUERIES: [&str; 15] = [
     // Types and domains. One that an extension makes from no other type has no text under a collation.
     "SELECT CASE y.typtype
         WHEN 'd' THEN concat('CREATE DOMAIN ', y.oid::regtype, ' AS ', format_type(y.typbasetype, y.typtypmod),
@@ -127,6 +127,13 @@ const QUERIES: [&str; 14] = [
         FROM pg_aggregate JOIN routine ON oid = aggfnoid
      UNION ALL SELECT format('CREATE CAST (%s AS %s) WITH FUNCTION %s', castsource::regtype, casttarget::regtype, castfunc::regproc)
         FROM pg_cast WHERE castfunc IN (SELECT oid FROM routine)",
+    // The functions and operators of extensions that can be given text.
+    "SELECT DISTINCT format('ALTER EXTENSION %I ADD %s ()', extname, member)
+     FROM pg_depend JOIN pg_extension e ON e.oid = refobjid JOIN pg_proc p ON p.tableoid = classid AND p.oid = objid,
+        unnest(format('FUNCTION %I', proname) || ARRAY(SELECT 'OPERATOR ' || oprname FROM pg_operator WHERE oprcode = p.oid)) AS member
+     WHERE deptype = 'e' AND EXISTS (SELECT FROM pg_type y WHERE y.oid = ANY (proargtypes)
+        AND (typcollation <> 0 OR typname IN ('any', 'anyelement', 'anyarray', 'anynonarray') OR typname LIKE 'anycompatible%'))
+     ORDER BY 1",
     "SELECT unnest(ARRAY[pg_get_triggerdef(g.oid)] || CASE WHEN tgenabled <> 'O' THEN ARRAY[format('ALTER TABLE %s %s TRIGGER %I', name,
             CASE tgenabled WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE ALWAYS' END, tgname)] END)
         FROM pg_trigger g JOIN rel ON rel.oid = tgrelid

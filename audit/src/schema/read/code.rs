@@ -82,22 +82,12 @@ impl Reader {
         Some(())
     }
 
-    /// An operator is found by its symbol, and a cast by the type that it gives.
-    pub(super) fn create_wrapper(&mut self, mut sql: Cursor<'_>, whole: Cursor<'_>) -> Option<()> {
-        let name = match sql.until("(").tokens.last() {
-            Some(last) => last.operator_name().unwrap_or_else(|| last.value.clone()),
-            None => sql.group()?.find("as")?.qualified()?.name,
-        };
-        let variant = whole.text().to_owned();
-        self.add_code(
-            (CodeKind::Wrapper, Name::new(None, &name), variant),
-            None,
-            whole,
-        );
-        Some(())
-    }
-
-    fn add_code(&mut self, key: (CodeKind, Name, String), table: Option<Name>, whole: Cursor<'_>) {
+    pub(super) fn add_code(
+        &mut self,
+        key: (CodeKind, Name, String),
+        table: Option<Name>,
+        whole: Cursor<'_>,
+    ) {
         let mut settings = self.settings.clone();
         settings.database = settings.database.or_else(|| self.database_default(&key.1));
         // MySQL's code is created again under its own `sql_mode`, and so in its own syntax.

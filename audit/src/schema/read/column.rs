@@ -66,7 +66,7 @@ impl Reader {
         Some(column)
     }
 
-    fn column_type(&self, sql: &mut Cursor<'_>) -> Option<Domain> {
+    pub(super) fn column_type(&self, sql: &mut Cursor<'_>) -> Option<Domain> {
         let start = *sql;
         let name = self.search(start.after(0).qualified()?, |name| {
             self.domains.contains_key(name)

@@ -7,7 +7,9 @@ use collatrix::Dialect;
 
 use super::Settings;
 use crate::expression::is_readable;
-use crate::schema::{Code, CodeKind, NAME_FUNCTIONS, Name, Schema, Table};
+use crate::schema::{
+    ANY_CALL, ANY_CAST, Code, CodeKind, NAME_FUNCTIONS, Name, Schema, Table, rare_calls,
+};
 use crate::sql::{Sql, Token, is_mysql};
 
 /// Those of checks, indexes and generated columns, each after the name of what has it.
@@ -24,28 +26,33 @@ fn computed(table: &Table) -> impl Iterator<Item = (&String, &Sql)> {
     checks.chain(indexes).chain(generated)
 }
 
-/// Whether it has one of the user's `functions`, which takes its arguments' collation, or a value of
-/// the type `name`, which keeps its own.
-fn has_stranger(table: &Table, sql: &Sql, functions: &HashSet<&String>) -> bool {
-    let is_name =
-        |at: usize| !table.columns[at].kind.is_text() && table.columns[at].collation.is_some();
+/// Whether it may use one of the `functions` of the user or of an extension, which take their arguments'
+/// collation, or has a value of the type `name`, which keeps its own, or of `citext`.
+fn has_stranger(table: &Table, sql: &Sql, functions: &HashSet<&str>) -> bool {
+    let is_strange = |at: usize| {
+        let column = &table.columns[at];
+        !column.kind.is_text() && column.collation.is_some() || column.may_be_citext()
+    };
     let is_call = |own: &Token| {
         own.is(NAME_FUNCTIONS)
-            || own.is_name() && functions.contains(&own.value)
+            || own.is_name() && (own.value == "citext" || functions.contains(&*own.value))
             || own
                 .operator_name()
-                .is_some_and(|name| functions.contains(&name))
+                .is_some_and(|name| functions.contains(&*name))
     };
-    sql.tokens().cursor().tokens.iter().any(is_call)
-        || table.columns_in(sql).into_iter().any(is_name)
+    let tokens = sql.tokens();
+    functions.contains(ANY_CAST)
+        || functions.contains(ANY_CALL) && rare_calls(tokens.cursor()).next().is_some()
+        || tokens.cursor().tokens.iter().any(is_call)
+        || table.columns_in(sql).into_iter().any(is_strange)
 }
 
 pub fn as_code(schema: &Schema) -> Vec<Code> {
     let functions = schema
         .code
         .iter()
-        .filter(|code| matches!(code.kind, CodeKind::Function | CodeKind::Wrapper));
-    let functions = HashSet::<_>::from_iter(functions.map(|code| &code.name.name));
+        .filter(|code| code.kind == CodeKind::Function || code.kind.is_judged_in_use());
+    let functions = HashSet::<_>::from_iter(functions.map(|code| &*code.name.name));
     let mut all = Vec::new();
     for table in &schema.tables {
         let computed = computed(table).filter(|(_, sql)| {

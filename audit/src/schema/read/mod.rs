@@ -9,6 +9,7 @@ mod defaults;
 mod expressions;
 mod partition;
 mod table;
+mod wrappers;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -157,7 +158,9 @@ impl Reader {
             "collation" => self.create_collation(sql),
             "event" if sql.at("trigger") => Some(()),
             "operator" if sql.at("class|family") => Some(()),
-            "operator" | "aggregate" | "cast" => self.create_wrapper(sql, whole),
+            "operator" | "aggregate" => self.create_wrapper(sql, whole),
+            "cast" => self.create_cast(sql, whole),
+            "extension" => self.extension(sql, whole),
             _ => match code::kind(&object, has("materialized")) {
                 Some(kind) => self.create_code(kind, sql, whole),
                 None => is_harmless(&object).then_some(()),
@@ -178,6 +181,7 @@ impl Reader {
                 }
                 Some(())
             }
+            ("extension", _) => self.extension(sql, whole),
             _ if is_harmless(&object) => Some(()),
             ("collation", _) if is_renamed => self.rename_collation(sql),
             _ if is_renamed => None,
