@@ -83,7 +83,7 @@ fn part(reading: &mut Reading<'_, '_>, part: &Part, guard: Option<&Sql>) -> Resu
 }
 
 /// Whether its operator class, if it names one, is PostgreSQL's own for text.
-fn has_usual_class(part: &Part) -> bool {
+pub fn has_usual_class(part: &Part) -> bool {
     part.class.as_ref().is_none_or(|class| {
         let kind = class.trim_end_matches("_ops").trim_end_matches("_pattern");
         ["text", "varchar", "bpchar"].contains(&kind)

@@ -96,8 +96,33 @@ fn in_postgres_text_that_goes_to_unread_code_is_unjudged() {
         ("CREATE EXTENSION pg_trgm", "public.show_trgm(s)", "safe"),
         ("CREATE EXTENSION citext", "s::citext LIKE 'a'", "? view v"),
     ] {
-        let dump = format!("{TABLE} {definition}; CREATE VIEW v AS SELECT {value} FROM t;\n");
+        let dump = format!(
+            "-- Dumped from database version 18.1\n{TABLE} {definition}; CREATE VIEW v AS SELECT {value} FROM t;\n"
+        );
         assert_eq!(brief(CASELESS, dump), expected, "{definition}: {value}");
+    }
+}
+
+#[test]
+fn in_postgres_an_index_is_safe_only_with_a_known_method_and_class() {
+    for (sql, expected) in [
+        ("CREATE INDEX i ON t (s text_ops)", "safe"),
+        ("CREATE INDEX i ON t (s text_pattern_ops)", "limit t.i"),
+        ("CREATE INDEX i ON t (s citext_pattern_ops)", "? t.i"),
+        (
+            "ALTER TABLE t ADD CONSTRAINT i EXCLUDE USING gist (s WITH =)",
+            "safe",
+        ),
+        (
+            "ALTER TABLE t ADD CONSTRAINT i EXCLUDE USING spgist (s WITH =)",
+            "? t.i",
+        ),
+    ] {
+        assert_eq!(
+            brief(CASELESS, format!("{TABLE} {sql};\n")),
+            expected,
+            "{sql}"
+        );
     }
 }
 

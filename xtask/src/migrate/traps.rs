@@ -16,6 +16,9 @@ type Trap = (&'static str, &'static str, &'static str);
 const VIEW: &str = "SELECT count(x) FROM v";
 const CALL: &str = "SELECT f('a')";
 const INSERT: &str = "INSERT INTO t VALUES (3, 'c'); DELETE FROM t WHERE id = 3";
+/// Whether an index finds the rows that a scan does.
+const AGREES: &str = "SET enable_seqscan = off; \
+    SELECT count(*) = (SELECT count(*) FROM t WHERE s || '' = 'b') FROM t WHERE s = 'b'";
 
 #[rustfmt::skip]
 const POSTGRES: &[Trap] = &[
@@ -84,6 +87,9 @@ const POSTGRES: &[Trap] = &[
     ("incomplete", "CREATE VIEW v AS SELECT query_to_xml('SELECT s ~ ''a'' FROM t', true, true, '') x FROM t", VIEW),
     ("incomplete", "CREATE FUNCTION f(x text, y text) RETURNS int IMMUTABLE LANGUAGE sql AS $$ SELECT bttextcmp(left(x, 1), left(y, 1)) $$; CREATE OPERATOR CLASS initial FOR TYPE text USING btree AS OPERATOR 1 <, OPERATOR 3 =, FUNCTION 1 f; INSERT INTO t VALUES (3, 'bx'); CREATE UNIQUE INDEX ON t (s initial)", ""),
     ("safe", "CREATE UNIQUE INDEX ON t (s varchar_ops)", ""),
+    ("incomplete", "CREATE FUNCTION f(x text, y text) RETURNS int IMMUTABLE LANGUAGE sql AS $$ SELECT bttextcmp(regexp_replace(x, ' ', ''), y) $$; CREATE OPERATOR CLASS spaceless FOR TYPE text USING btree AS OPERATOR 1 <, OPERATOR 3 =, FUNCTION 1 f; CREATE INDEX ON t (s spaceless)", ""),
+    ("incomplete", "ALTER TABLE t ADD EXCLUDE USING spgist (s WITH =)", AGREES),
+    ("safe", "CREATE EXTENSION btree_gist; ALTER TABLE t ADD EXCLUDE USING gist (s WITH =)", AGREES),
     ("incomplete", "CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ASSERT NEW.s <> TG_TABLE_NAME; RETURN NEW; END $$; CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION f()", INSERT),
     ("safe", "CREATE VIEW v AS SELECT s FROM t; GRANT UPDATE ON v TO pg_monitor; ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT ALL ON TABLES TO PUBLIC, pg_monitor", "SELECT relacl FROM pg_class WHERE relname = 'v'"),
     ("safe", "CREATE MATERIALIZED VIEW v AS SELECT s FROM t; CREATE STATISTICS x ON (lower(s)) FROM v", "SELECT stxname FROM pg_statistic_ext"),

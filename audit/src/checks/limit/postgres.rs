@@ -73,11 +73,16 @@ fn check_classes(reading: &Reading<'_, '_>, index: &Index, notes: &mut Notes) {
             .filter_map(|at| plan.column(reading.root, at));
         if !columns.any(|own| own.moves && is_nondeterministic(&own.target)) {
             continue;
-        } else if let Some(class) = part
-            .class
-            .as_ref()
-            .filter(|class| class.ends_with("_pattern_ops"))
-        {
+        }
+        let is_usual = collision::has_usual_class(part);
+        let is_known = match &*index.method {
+            // The check for collisions tells of a unique one.
+            "" | "hash" => is_usual || index.is_unique(),
+            "gist" => index.kind == IndexKind::Exclusion && part.class.is_none(),
+            _ => false,
+        };
+        let class = part.class.as_ref();
+        if let Some(class) = class.filter(|class| is_usual && class.ends_with("_pattern_ops")) {
             let message = format!("PostgreSQL refuses {class} under a nondeterministic collation");
             return notes.find(Finding::on(
                 FindingKind::Limit,
@@ -86,10 +91,10 @@ fn check_classes(reading: &Reading<'_, '_>, index: &Index, notes: &mut Notes) {
                 message,
                 "Drop the index, or give its column COLLATE \"C\" in it.",
             ));
-        } else if !["", "hash"].contains(&&*index.method) && index.kind != IndexKind::Exclusion {
+        } else if !is_known {
             let reason = format!(
                 "it is not known whether {} gives right answers under a nondeterministic collation",
-                index.method
+                class.unwrap_or(&index.method)
             );
             return notes.gaps.push(Gap::on(table, &index.name, reason));
         }

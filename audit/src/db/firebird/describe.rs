@@ -181,7 +181,8 @@ fn indexes(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
             i.RDB$UNIQUE_FLAG, i.RDB$INDEX_INACTIVE, TRIM(i.RDB$FOREIGN_KEY), i.RDB$EXPRESSION_SOURCE, {condition} \
          FROM RDB$INDICES i LEFT JOIN RDB$RELATION_CONSTRAINTS k ON k.RDB$INDEX_NAME = i.RDB$INDEX_NAME \
          LEFT JOIN RDB$INDEX_SEGMENTS s ON s.RDB$INDEX_NAME = i.RDB$INDEX_NAME \
-         WHERE COALESCE(i.RDB$SYSTEM_FLAG, 0) = 0 ORDER BY 1, s.RDB$FIELD_POSITION"
+         WHERE COALESCE(i.RDB$SYSTEM_FLAG, 0) = 0 AND (i.RDB$EXPRESSION_BLR IS NULL OR i.RDB$EXPRESSION_SOURCE IS NOT NULL) \
+         ORDER BY 1, s.RDB$FIELD_POSITION"
     ))?;
     let all = Vec::from_iter(parts.chunk_by(|a, b| a[0] == b[0]));
     let columns =
