@@ -1,6 +1,6 @@
 //! Code and expressions in a dump that a move breaks. `cargo xtask migrate` has the servers bear these out.
 
-use crate::dumps::{CASELESS, MYSQL, brief};
+use crate::dumps::{CASELESS, MYSQL, brief, report};
 
 const TABLE: &str =
     "CREATE TABLE t (id int PRIMARY KEY, s varchar(9)); INSERT INTO t VALUES (1, 'a');";
@@ -100,6 +100,28 @@ fn in_postgres_text_that_goes_to_unread_code_is_unjudged() {
             "-- Dumped from database version 18.1\n{TABLE} {definition}; CREATE VIEW v AS SELECT {value} FROM t;\n"
         );
         assert_eq!(brief(CASELESS, dump), expected, "{definition}: {value}");
+    }
+}
+
+#[test]
+fn in_postgres_the_reason_names_the_extension_the_column_or_the_function() {
+    for (sql, expected) in [
+        (
+            "CREATE EXTENSION IF NOT EXISTS postgis WITH SCHEMA public; CREATE VIEW v AS SELECT st_area(s) FROM t",
+            "the extension postgis,",
+        ),
+        (
+            "ALTER TABLE t ADD email citext; CREATE VIEW v AS SELECT s FROM t WHERE email LIKE 'a'",
+            "t.email",
+        ),
+        (
+            "CREATE FUNCTION f(x text) RETURNS bool LANGUAGE sql AS $$ SELECT x ~ 'a' $$; CREATE VIEW v AS SELECT f(s) FROM t",
+            "see function public.f,",
+        ),
+    ] {
+        let dump = format!("-- Dumped from database version 18.1\n{TABLE} {sql};\n");
+        let reason = report(CASELESS, dump)["unjudged"][0]["reason"].to_string();
+        assert!(reason.contains(expected), "{reason}");
     }
 }
 

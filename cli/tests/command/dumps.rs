@@ -9,7 +9,7 @@ pub const CASELESS: &str =
     "migrate --from postgres --to postgres:provider=icu,locale=und-u-ks-level2,deterministic=false";
 const GENERAL: &str = "CREATE DATABASE d COLLATE utf8mb4_general_ci; USE d;\n";
 
-fn report(arguments: &str, dump: impl AsRef<[u8]>) -> Value {
+pub fn report(arguments: &str, dump: impl AsRef<[u8]>) -> Value {
     run(&format!("{arguments} --json"), dump).json()
 }
 

@@ -16,7 +16,7 @@ const VIEWS: &str = "DO $$ DECLARE f pg_proc; other text; call text; BEGIN
     FOR f IN SELECT * FROM pg_proc WHERE pronamespace = 'public'::regnamespace
         AND EXISTS (SELECT FROM pg_type WHERE oid = ANY (proargtypes) AND typcollation <> 0)
     LOOP
-        FOREACH other IN ARRAY ARRAY['1', 'a=>1', 'unaccent'] LOOP
+        FOREACH other IN ARRAY ARRAY['1', 'a=>1', 'unaccent', repeat('0', 32)] LOOP
             SELECT string_agg(format('%s::%s', CASE WHEN typcollation = 0 THEN quote_literal(other)
                 WHEN typcategory = 'A' THEN 'ARRAY[s]' ELSE 's' END, format_type(y.oid, -1)), ', ' ORDER BY place)
             INTO call FROM unnest(f.proargtypes) WITH ORDINALITY AS a (type, place) JOIN pg_type y ON y.oid = a.type;

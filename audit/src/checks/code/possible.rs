@@ -19,14 +19,14 @@ const CITEXT_PATTERNS: &str = "like|~~|!~~|replace|split_part";
 
 /// What to call code that cannot be read.
 fn opaque(code: &Code, body: &Body) -> String {
-    match code.kind {
-        CodeKind::Extension => {
-            format!(
-                "the extension {}",
-                body.statement().name().unwrap_or_default()
-            )
-        }
-        _ => object(code),
+    let mut statement = body.statement();
+    statement.eat("if not exists");
+    match statement
+        .name()
+        .filter(|_| code.kind == CodeKind::Extension)
+    {
+        Some(name) => format!("the extension {name}"),
+        None => object(code),
     }
 }
 
@@ -61,7 +61,8 @@ impl Search<'_> {
         used: impl Iterator<Item = (&'a Code, &'a Body)>,
     ) -> Option<Trouble> {
         let mut distinct = Vec::from_iter(self.sources);
-        distinct.sort_by_key(|source| source.kind());
+        // One of each kind stands for all, and a `citext` is the likeliest to fail.
+        distinct.sort_by_key(|source| (source.kind(), !source.may_be_citext));
         distinct.dedup_by_key(|source| source.kind());
         let moving = Vec::from_iter(distinct.iter().copied().filter(|source| source.moves));
         let pairs = moving
@@ -85,7 +86,7 @@ impl Search<'_> {
         let reason = used.enumerate().find_map(|(place, (code, body))| {
             if body.is_opaque {
                 return Some(format!(
-                    "it may pass {label} to {}, whose code is not read",
+                    "it may pass text that moves, such as {label}, to {}, whose code is not read",
                     opaque(code, body)
                 ));
             }

@@ -6,7 +6,7 @@ use crate::sql::Cursor;
 
 /// The extensions whose functions work under any collation, as `cargo xtask migrate` checks. Those of
 /// citext that match a pattern do not, and the checks know them by name.
-const KNOWN_EXTENSIONS: [&str; 14] = [
+const KNOWN_EXTENSIONS: [&str; 16] = [
     "btree_gin",
     "btree_gist",
     "citext",
@@ -16,11 +16,13 @@ const KNOWN_EXTENSIONS: [&str; 14] = [
     "hstore",
     "intarray",
     "ltree",
+    "moddatetime",
     "pg_stat_statements",
     "pg_trgm",
     "pgcrypto",
     "plpgsql",
     "unaccent",
+    "uuid-ossp",
 ];
 
 /// The name of the function or operator that stands before a bracket.
