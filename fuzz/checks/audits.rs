@@ -27,7 +27,10 @@ pub const POSTGRES_DUMP: &str = "\x03CREATE DATABASE d WITH ENCODING = 'UTF8' LO
     COPY public.p (id, s, m, a) FROM stdin;\n1\tGruß\\t\t\\N\t{a,\"b c\"}\n2\tgruss\ta\t{}\n\\.\n\
     INSERT INTO p VALUES (3, E'\\303\\251', U&'\\00e9', $$x$$);\n\
     CREATE UNIQUE INDEX i ON public.t USING btree (lower((s)::text) DESC) WHERE (m > 'a');\n\
-    ALTER TABLE ONLY public.p ADD CONSTRAINT x EXCLUDE USING gist (s WITH =);\n";
+    ALTER TABLE ONLY public.p ADD CONSTRAINT x EXCLUDE USING gist (s WITH =);\n\
+    CREATE EXTENSION IF NOT EXISTS e;ALTER EXTENSION e ADD OPERATOR === (text, text);CREATE TABLE u (s text, n citext);\n\
+    CREATE FUNCTION f(x text) RETURNS bool LANGUAGE sql AS $$ SELECT x ~ s OR n LIKE user FROM u $$;\n\
+    CREATE CAST (text AS bool) WITH FUNCTION f;CREATE VIEW v AS SELECT g(s), substring(s FROM 'a') === n FROM u;\n";
 pub const FIREBIRD_DUMP: &str = "\x05/* CREATE DATABASE 'd' DEFAULT CHARACTER SET WIN1252; */\n\
     CREATE COLLATION C FOR UTF8 FROM UNICODE CASE INSENSITIVE 'LOCALE=de_DE';CREATE DOMAIN D AS VARCHAR(9) COLLATE WIN_PTBR;\n\
     CREATE TABLE T (S D NOT NULL, B BLOB SUB_TYPE TEXT, U COMPUTED BY (UPPER(S)), PRIMARY KEY (S), CHECK (S CONTAINING 'a'));\n\
@@ -44,7 +47,10 @@ pub fn audits(input: &[u8]) {
         ("mysql", "utf8mb4_0900_ai_ci"),
         ("mariadb", "postgres:C"),
         ("mysql", "mariadb:latin1_bin"),
-        ("postgres", "postgres:und-x-icu"),
+        (
+            "postgres",
+            "postgres:provider=icu,locale=und-u-ks-level2,deterministic=false",
+        ),
         ("postgres", "mysql:utf8mb4_general_ci"),
         ("firebird", "firebird:UNICODE_CI_AI"),
     ];
