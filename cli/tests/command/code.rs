@@ -81,6 +81,17 @@ fn in_postgres_a_cast_of_text_counts_though_it_is_not_named() {
 }
 
 #[test]
+fn in_postgres_a_cast_that_a_trigger_may_not_use_is_no_finding() {
+    let dump = format!(
+        "{TABLE} CREATE FUNCTION c(s varchar) RETURNS bool LANGUAGE sql AS $$ SELECT s ~ 'a' $$; \
+         CREATE CAST (varchar AS bool) WITH FUNCTION c; \
+         CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.s := lower(NEW.s); RETURN NEW; END $$; \
+         CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION f();\n"
+    );
+    assert_eq!(brief(CASELESS, dump), "? trigger g");
+}
+
+#[test]
 fn in_postgres_text_that_goes_to_unread_code_is_unjudged() {
     let in_c = "CREATE FUNCTION f(text) RETURNS int LANGUAGE c AS 'library', 'f'";
     for (definition, value, expected) in [

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use collatrix::Dialect;
 
-use crate::schema::{ANY_CALL, ANY_CAST, Code, CodeKind, Schema, rare_calls};
+use crate::schema::{ANY_CALL, Code, CodeKind, Schema, rare_calls};
 use crate::sql::{Cursor, Kind, Token, Tokens};
 
 /// The functions of PostgreSQL and its usual extensions that run a query from a string.
@@ -136,9 +136,6 @@ impl Mentions {
             if code.contains_key(ANY_CALL) && body.texts().flat_map(rare_calls).any(is_unknown) {
                 body.names.insert(ANY_CALL.to_owned());
             }
-            if code.contains_key(ANY_CAST) {
-                body.names.insert(ANY_CAST.to_owned());
-            }
             body
         };
         Self {
@@ -173,9 +170,9 @@ impl Mentions {
         Self::find(&self.tables, names)
     }
 
-    /// A piece of code, and then all the views and routines that it uses, however indirectly.
-    pub fn reach(&self, start: usize) -> Vec<usize> {
-        let (mut all, mut seen, mut done) = (vec![start], HashSet::from([start]), 0);
+    /// Some pieces of code, and then all the views and routines that they use, however indirectly.
+    pub fn reach(&self, mut all: Vec<usize>) -> Vec<usize> {
+        let (mut seen, mut done) = (HashSet::<_>::from_iter(all.iter().copied()), 0);
         while let Some(at) = all.get(done) {
             all.extend(
                 self.code(&self.bodies[*at].names)

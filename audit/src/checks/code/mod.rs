@@ -18,7 +18,7 @@ use self::operands::{Source, sources};
 use crate::expression::{is_nondeterministic, needs_determinism};
 use crate::migrate::Notes;
 use crate::migrate::plan::{Plan, Side};
-use crate::schema::{Code, CodeKind};
+use crate::schema::{ANY_CAST, Code, CodeKind};
 use crate::sql::is_mysql;
 use crate::{Example, Finding, FindingKind, Gap};
 
@@ -34,11 +34,12 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
     recreate::choose(plan, &mentions, notes);
     let recreated =
         std::collections::HashSet::<_>::from_iter(notes.recreated.iter().map(|(at, _)| *at));
+    let casts = mentions.code([&ANY_CAST.to_owned()]);
     for (at, code) in plan.schema.code.iter().enumerate() {
         if code.kind.is_part_of_table() && !plan.is_in_place || code.kind.is_judged_in_use() {
             continue;
         }
-        let reach = mentions.reach(at);
+        let reach = mentions.reach([&[at], &casts[..]].concat());
         let sources = sources(plan, &mentions, &reach, &recreated);
         let is_dynamic = reach.iter().any(|at| mentions.bodies[*at].is_dynamic);
         let trouble = if !plan.is_in_place {
@@ -50,15 +51,11 @@ pub fn check(plan: &Plan<'_>, notes: &mut Notes) {
             })
         } else {
             // A trigger of PostgreSQL does its work in a function.
-            let is_own = |own: &&usize| {
-                **own == at || code.kind == CodeKind::Trigger && plan.target == Dialect::Postgres
+            let own = match code.kind == CodeKind::Trigger && plan.target == Dialect::Postgres {
+                true => mentions.reach(vec![at]),
+                false => vec![at],
             };
-            let texts = Vec::from_iter(
-                reach
-                    .iter()
-                    .filter(is_own)
-                    .flat_map(|at| mentions.bodies[*at].texts()),
-            );
+            let texts = Vec::from_iter(own.iter().flat_map(|at| mentions.bodies[*at].texts()));
             let search = Search {
                 plan,
                 sources: &sources,
