@@ -5,10 +5,9 @@ use std::fs;
 
 use anyhow::{Result, ensure};
 
-use super::{Collatrix, items};
+use super::{Collatrix, IGNORING_CASE, items};
 use crate::engines::{Engine, Postgres, Server};
 
-const TO: &str = "postgres:provider=icu,locale=und-u-ks-level2,deterministic=false";
 const TABLE: &str = "CREATE TABLE t (s text); INSERT INTO t VALUES ('a')";
 
 /// Makes a view for each function that takes text, with the first of a few sets of other arguments that works.
@@ -40,7 +39,14 @@ fn is_trusted(collatrix: &Collatrix, extension: &str) -> Result<bool> {
         "CREATE EXTENSION \"{extension}\"; {TABLE}; CREATE VIEW v AS SELECT public.f(s) FROM t;\n"
     );
     fs::write(collatrix.folder.path().join("dump.sql"), dump)?;
-    let arguments = ["migrate", "--from", "postgres", "--to", TO, "dump.sql"];
+    let arguments = [
+        "migrate",
+        "--from",
+        "postgres",
+        "--to",
+        IGNORING_CASE,
+        "dump.sql",
+    ];
     Ok(collatrix.json(&arguments, 0)?["verdict"] == "safe")
 }
 
@@ -58,15 +64,17 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
     server.client().batch_execute(TABLE)?;
     server.execute(VIEWS)?;
     let url = server.url();
-    let arguments = ["migrate", "--db", &url, "--to", TO, "--sql", "move.sql"];
+    let arguments = [
+        "migrate",
+        "--db",
+        &url,
+        "--to",
+        IGNORING_CASE,
+        "--sql",
+        "move.sql",
+    ];
     let report = collatrix.json(&arguments, 0)?;
-    let script = collatrix.folder.path().join("move.sql");
-    let mut psql = server.program("psql")?;
-    Collatrix::run(
-        psql.args(["-Xq", "-v", "ON_ERROR_STOP=1", "-f"])
-            .arg(script),
-        0,
-    )?;
+    collatrix.run_script(server)?;
 
     let views = names(
         server,

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use super::{Collatrix, items};
 use crate::engines::{Engine, Firebird, Postgres, Server, install};
 
-/// The report on a move, which may have findings, and what it says of one library.
+/// The report on a move, which may have findings, and what it says of one library. Its script runs only if
+/// it names collations as the server does.
 fn audit(collatrix: &Collatrix, url: &str, to: &str, library: &str) -> Result<(Value, Value)> {
     let arguments = ["migrate", "--db", url, "--to", to];
     let report = collatrix.json(&[&arguments[..], &["--sql", "move.sql"]].concat(), 0)?;
@@ -23,13 +24,6 @@ fn fill(server: &mut Postgres, collation: &str) -> Result<()> {
     ))
 }
 
-/// The script must name collations as the server does, and so must run.
-fn run_script(collatrix: &Collatrix, server: &Postgres) -> Result<()> {
-    let script = collatrix.folder.path().join("move.sql");
-    let mut psql = server.program("psql")?;
-    install::output(psql.args(["-v", "ON_ERROR_STOP=1", "-f"]).arg(script)).map(drop)
-}
-
 fn icu(collatrix: &Collatrix, server: &mut Postgres, number: &str) -> Result<()> {
     server.use_encoding("UTF8")?;
     fill(server, "de-x-icu")?;
@@ -40,7 +34,7 @@ fn icu(collatrix: &Collatrix, server: &mut Postgres, number: &str) -> Result<()>
         report["target"] == *target && report["verdict"] == "safe",
         "{report}"
     );
-    run_script(collatrix, server)?;
+    collatrix.run_script(server)?;
     // Another engine's ICU is not this server's.
     let (report, _) = audit(collatrix, &server.url(), "firebird:UNICODE", "icu")?;
     ensure!(report["target"] == "firebird:UNICODE", "{report}");
@@ -107,7 +101,7 @@ fn glibc(collatrix: &Collatrix, server: &mut Postgres) -> Result<()> {
         "{found}"
     );
     ensure!(report["summary"]["reordered_pairs"] == 1, "{report}");
-    run_script(collatrix, server)?;
+    collatrix.run_script(server)?;
 
     // The tables of 2.17 under the `strcoll` of 2.36 are the order of no version.
     borrow(server, "de_DE", "2.17")?;

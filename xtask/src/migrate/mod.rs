@@ -25,7 +25,9 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub use self::bench::run as bench;
-use crate::engines::{Engine, Mysql, Postgres};
+use crate::engines::{Engine, Mysql, Postgres, install};
+
+const IGNORING_CASE: &str = "postgres:provider=icu,locale=und-u-ks-level2,deterministic=false";
 
 /// The command under test, in a folder of its own.
 pub struct Collatrix {
@@ -54,6 +56,13 @@ impl Collatrix {
             .as_str()
             .context("there is no verdict")?
             .to_owned())
+    }
+
+    /// Runs on PostgreSQL what `--sql move.sql` wrote.
+    fn run_script(&self, server: &Postgres) -> Result<()> {
+        let script = self.folder.path().join("move.sql");
+        let mut psql = server.program("psql")?;
+        install::output(psql.args(["-X", "-v", "ON_ERROR_STOP=1", "-f"]).arg(script)).map(drop)
     }
 
     /// Requires an exit status, and returns both streams.

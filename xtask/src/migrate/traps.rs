@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use super::Collatrix;
+use super::{Collatrix, IGNORING_CASE};
 use crate::engines::{Engine, Mysql, Postgres, Server, install};
 
 /// The verdict, what is made beside the table `t`, and a statement whose answer must stay.
@@ -226,7 +226,7 @@ pub fn verify(collatrix: &Collatrix) -> Result<()> {
         collatrix,
         engine: Engine::Postgres18,
         url: server.url(),
-        to: "postgres:provider=icu,locale=und-u-ks-level2,deterministic=false",
+        to: IGNORING_CASE,
         client: &|| {
             Ok(with(
                 server.program("psql")?,
