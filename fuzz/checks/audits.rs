@@ -43,7 +43,7 @@ fn source(auditor: &Auditor, bytes: &[u8]) -> Source {
 
 /// The definitions, expressions and rows of a dump are judged or refused.
 pub fn audits(input: &[u8]) {
-    const MOVES: [(&str, &str); 6] = [
+    const MOVES: [(&str, &str); 7] = [
         ("mysql", "utf8mb4_0900_ai_ci"),
         ("mariadb", "postgres:C"),
         ("mysql", "mariadb:latin1_bin"),
@@ -53,6 +53,7 @@ pub fn audits(input: &[u8]) {
         ),
         ("postgres", "mysql:utf8mb4_general_ci"),
         ("firebird", "firebird:UNICODE_CI_AI"),
+        ("postgres", "postgres:und-x-icu"),
     ];
     let (&(from, to), dump) = choose(&MOVES, input);
     let (auditor, from) = (Auditor::default(), from.parse::<Release>().unwrap());
