@@ -243,7 +243,7 @@ pub enum CodeKind {
     Expression,
     /// An operator, an aggregate or a cast of PostgreSQL. It matters only for the functions that it calls.
     Wrapper,
-    /// One of PostgreSQL's, or a function or an operator in it. Its code is not read.
+    /// An extension of PostgreSQL, or one of its functions or operators. Its code is not read.
     Extension,
 }
 

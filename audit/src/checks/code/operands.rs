@@ -172,7 +172,8 @@ pub struct Declaration {
     pub clauses: TextClauses,
 }
 
-/// Whether a type may stand at a place, and no operand: `CHAR` is a function too, and `text` may be a column.
+/// Whether the word at a place is a type, going by what stands before it. `CHAR` is also a function,
+/// and `text` may be a column.
 pub fn takes_type(text: Cursor<'_>, at: usize) -> bool {
     const BEFORE_OPERAND: &str = "and|between|both|by|case|default|distinct|else|elseif|from|having|if|into|\
         join|leading|like|not|on|or|regexp|return|rlike|select|set|table|then|trailing|update|when|where|while|xor";

@@ -18,7 +18,7 @@ const BYTE_FUNCTIONS: &str = "md5|sha|sha1|sha2|crc32|password|aes_encrypt|compr
 const CITEXT_PATTERNS: &str = "like|~~|!~~|replace|split_part";
 
 /// What to call code that cannot be read.
-fn opaque(code: &Code, body: &Body) -> String {
+fn opaque_label(code: &Code, body: &Body) -> String {
     let mut statement = body.statement();
     statement.eat("if not exists");
     match statement
@@ -87,7 +87,7 @@ impl Search<'_> {
             if body.is_opaque {
                 return Some(format!(
                     "it may pass text that moves, such as {label}, to {}, whose code is not read",
-                    opaque(code, body)
+                    opaque_label(code, body)
                 ));
             }
             let reason = body

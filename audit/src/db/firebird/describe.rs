@@ -40,7 +40,8 @@ pub fn all(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     code(server, reader)
 }
 
-/// Firebird before version 3 let an owner remove these sources too, and a backup keeps them so.
+/// Notes each computed column, domain check and expression index whose source text is gone. Firebird
+/// before version 3 let an owner remove it, and a restored backup still lacks it.
 fn sourceless_expressions(server: &mut dyn Database, reader: &mut Reader) -> Result<()> {
     let sql = "SELECT TRIM(t.RDB$RELATION_NAME), TRIM(r.RDB$FIELD_NAME) FROM RDB$RELATIONS t \
         JOIN RDB$RELATION_FIELDS r ON r.RDB$RELATION_NAME = t.RDB$RELATION_NAME \

@@ -26,8 +26,8 @@ fn computed(table: &Table) -> impl Iterator<Item = (&String, &Sql)> {
     checks.chain(indexes).chain(generated)
 }
 
-/// Whether it may use one of the `functions` of the user or of an extension, which take their arguments'
-/// collation, or has a value of the type `name`, which keeps its own, or of `citext`.
+/// Whether an expression has something that its rows cannot judge: one of the `functions`, which are the
+/// user's or an extension's; a value of the type `name`, which keeps its own collation; or a `citext`.
 fn has_stranger(table: &Table, sql: &Sql, functions: &HashSet<&str>) -> bool {
     let is_strange = |at: usize| {
         let column = &table.columns[at];
